@@ -1,0 +1,71 @@
+from typing import ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models.functions import Lower
+from simple_history.models import HistoricalRecords
+
+
+class Role(models.TextChoices):
+    AUTHOR = "author"
+    APPROVER = "approver"
+    PROGRAMMER = "programmer"
+    ADMIN = "admin"
+
+
+class UserManager(BaseUserManager["User"]):
+    def get_by_natural_key(self, username: str | None) -> "User":
+        return self.get(username__iexact=username)
+
+    def create_user(
+        self, *, username: str, name: str, roles: list[Role], password: str | None, email: str = ""
+    ) -> "User":
+        user = self.model(username=username, name=name, roles=roles, email=email)
+        user.set_password(password)
+        user.save()
+        return user
+
+
+class User(AbstractBaseUser):
+    """Roles are the only source of rights. A user is deactivated, never deleted."""
+
+    username = models.CharField(
+        "user name", max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
+    )
+    name = models.CharField("full name", max_length=200, help_text="As printed on signatures.")
+    email = models.EmailField(blank=True)
+    roles = ArrayField(models.CharField(max_length=20, choices=Role), default=list, blank=True)
+    is_active = models.BooleanField("active", default=True)
+    history = HistoricalRecords(excluded_fields=["password", "last_login"])
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    USERNAME_FIELD = "username"
+    EMAIL_FIELD = "email"
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("username"),
+                name="user_name_unique_in_any_case",
+                violation_error_message="This user name is taken.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    # What Django admin asks of a user.
+
+    @property
+    def is_staff(self) -> bool:
+        return self.is_active and Role.ADMIN in self.roles
+
+    def has_perm(self, perm: str, obj: object = None) -> bool:
+        return self.is_staff
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_staff

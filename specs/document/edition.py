@@ -1,0 +1,73 @@
+"""A document together with what is recorded about it: all that a renderer is given."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+
+from specs.document import canonical
+from specs.document.model import Document
+
+
+def timestamp(moment: datetime) -> str:
+    """A moment as documents show it, the same for every reader."""
+    return moment.astimezone(UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
+
+
+@dataclass(frozen=True)
+class HistoryEntry:
+    version: int
+    author: str
+    submitted_at: datetime
+    note: str
+
+
+@dataclass(frozen=True)
+class Withdrawn:
+    name: str
+    withdrawn_at: datetime
+    reason: str
+
+
+@dataclass(frozen=True)
+class SignatureBlock:
+    name: str
+    username: str
+    signed_at: datetime
+    meaning: str
+    sha256: str
+    withdrawn: Withdrawn | None = None
+
+    def __str__(self) -> str:
+        text = f"{self.meaning}: {self.name} ({self.username}), {timestamp(self.signed_at)}"
+        if gone := self.withdrawn:
+            text += f"; withdrawn by {gone.name}, {timestamp(gone.withdrawn_at)}: {gone.reason}"
+        return text
+
+
+@dataclass(frozen=True)
+class Edition:
+    """`content` is the JSON exactly as stored. A file carries no history and no signature."""
+
+    content: str
+    history: tuple[HistoryEntry, ...] = ()
+    signatures: tuple[SignatureBlock, ...] = ()
+
+    @classmethod
+    def of(cls, document: Document) -> "Edition":
+        return cls(canonical.dumps(document))
+
+    @cached_property
+    def document(self) -> Document:
+        return canonical.loads(self.content)
+
+    @cached_property
+    def sha256(self) -> str:
+        return canonical.digest(self.content)
+
+    @property
+    def approved(self) -> bool:
+        return any(not signature.withdrawn for signature in self.signatures)
+
+    @property
+    def status(self) -> str:
+        return "APPROVED" if self.approved else "DRAFT"

@@ -1,0 +1,154 @@
+"""The content of one specification, which describes one dataset."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from specs.document.shape import Count, Line, Part, Row, Rows, Sha256, Text
+from specs.document.variables import FLAG_CODES, Codelist, Term, Variable
+
+RecordStructure = Literal[
+    "",
+    "One record per subject",
+    "Several records per subject",
+    "One record per subject and time point",
+    "Several records per subject and time point",
+]
+
+
+class Information(Part):
+    """Authors type the compound, the indication and the change note. The rest is filled in."""
+
+    spec_id: Line = Field("", title="Specification ID")
+    compound: Line = Field("", title="Compound")
+    indication: Line = Field("", title="Indication")
+    dataset_type: Line = Field("", title="Dataset type")
+    template_version: Count | None = Field(None, title="Template version")
+    author: Line = Field("", title="Author")
+    created_on: date | None = Field(None, title="Created on")
+    origin: Line = Field("", title="Origin")
+    version: Count | None = Field(None, title="Version")
+    modified_by: Line = Field("", title="Version author")
+    modified_on: date | None = Field(None, title="Version date")
+    change_note: Text = Field("", title="Change note")
+
+
+class General(Part):
+    title: Line = Field("", title="Analysis title")
+    project: Line = Field("", title="Project")
+    pk_scientist: Line = Field("", title="PK scientist")
+    pharmacometrician: Line = Field("", title="Pharmacometrician")
+    statistician: Line = Field("", title="Statistician")
+    programmers: Line = Field("", title="Programmers")
+    dataset_name: Line = Field("", title="Dataset name")
+    dataset_label: Line = Field("", title="Dataset label")
+    description: Text = Field("", title="Dataset description")
+    dataset_class: Line = Field("", title="Dataset class")
+    record_structure: RecordStructure = Field("", title="Record structure")
+    inclusion_criteria: Text = Field("", title="Inclusion criteria")
+    sort_keys: tuple[Line, ...] = Field((), title="Sort keys")
+    location: Line = Field("", title="Dataset location")
+    delivery_date: date | None = Field(None, title="Delivery date")
+    development_path: Line = Field("", title="Development path")
+    qc_path: Line = Field("", title="QC path")
+
+
+class IncludedStudy(Row):
+    study: Line = Field("", title="Study")
+    cohorts: Text = Field("", title="Cohorts")
+
+
+class PkSource(Row):
+    study: Line = Field("", title="Study")
+    study_type: Line = Field("", title="Study type")
+    lock_type: Line = Field("", title="Lock type")
+
+
+class ClinicalSource(Row):
+    study: Line = Field("", title="Study")
+    statistician: Line = Field("", title="Statistician")
+    raw_path: Line = Field("", title="Raw data")
+    sdtm_path: Line = Field("", title="SDTM")
+    adam_path: Line = Field("", title="ADaM")
+    other_path: Line = Field("", title="Other data")
+
+
+class Library(Row):
+    name: Line = Field("", title="Library")
+    path: Line = Field("", title="Path")
+
+
+class Derivation(Row):
+    variable: Line = Field("", title="Variable")
+    algorithm: Text = Field("", title="Algorithm")
+
+
+class Flag(Row):
+    number: Annotated[int, Field(ge=-999_999_999, le=999_999_999)] | None = Field(
+        None, title="Number"
+    )
+    comment: Line = Field("", title="Comment")
+    description: Text = Field("", title="Description")
+    required: bool = Field(False, title="Required by the template")
+    protected: tuple[Literal["number", "comment", "description"], ...] = Field(
+        (), title="Fixed by the template"
+    )
+
+
+class AttachedFile(Part):
+    """Names a file by its hash, so a signature over the document covers the file too."""
+
+    name: Line
+    size: Count
+    sha256: Sha256
+
+    def __str__(self) -> str:
+        return f"{self.name} (SHA-256 {self.sha256})"
+
+
+class Confirmation(Row):
+    note: Text = Field("", title="Note")
+    file: AttachedFile | None = Field(None, title="File")
+
+
+class Document(Part):
+    """Any shape that a draft or an import may have. `rules.check` says whether it is complete."""
+
+    schema_version: Literal[1] = 1
+    info: Information = Field(Information(), title="Specification information")
+    general: General = Field(General(), title="General information")
+    studies: Rows[IncludedStudy] = Field((), title="Included studies")
+    pk_sources: Rows[PkSource] = Field((), title="PK sources")
+    clinical_sources: Rows[ClinicalSource] = Field((), title="Clinical sources")
+    libraries: Rows[Library] = Field((), title="Source libraries")
+    variables: Rows[Variable] = Field((), title="Variables")
+    codelists: Rows[Codelist] = Field((), title="Codelists")
+    derivations: Rows[Derivation] = Field((), title="Derivations")
+    missing_data: Text = Field("", title="Missing data and imputation")
+    flags: Rows[Flag] = Field((), title="Flags")
+    confirmations: Rows[Confirmation] = Field((), title="Confirmations")
+
+    def codelists_by_id(self) -> dict[str, Codelist]:
+        """Every codelist that a variable may name: those listed, and the one of the flags."""
+        flags = tuple(
+            Term(id=flag.id, number=str(flag.number), text=flag.comment)
+            for flag in self.flags
+            if flag.number is not None
+        )
+        return {
+            FLAG_CODES: Codelist(id=FLAG_CODES, name="Flags", terms=flags),
+            **{codelist.id: codelist for codelist in self.codelists},
+        }
+
+    def methods(self) -> dict[str, str]:
+        """The algorithm of each derived variable, by its name in upper case."""
+        found: dict[str, list[str]] = {}
+        for row in self.derivations:
+            found.setdefault(row.variable.upper(), []).append(row.algorithm)
+        return {name: "\n".join(algorithms) for name, algorithms in found.items()}
+
+    def key_order(self) -> dict[str, int]:
+        """The place of each sort key, from 1, by its name in upper case."""
+        names = dict.fromkeys(key.upper() for key in self.general.sort_keys)
+        return {name: place for place, name in enumerate(names, 1)}

@@ -1,0 +1,27 @@
+"""What a document must satisfy. Errors block submission; warnings do not."""
+
+from specs.document.model import Document
+from specs.document.rules import codes, sections, structure
+from specs.document.rules.findings import Finding
+
+_CHECKS = (
+    sections.check_mandatory,
+    sections.check_dataset,
+    sections.check_libraries,
+    structure.check_names,
+    structure.check_labels,
+    structure.check_values,
+    structure.check_storage,
+    structure.check_references,
+    codes.check_codelists,
+    sections.check_derivations,
+    sections.check_flags,
+)
+
+
+def check(document: Document) -> list[Finding]:
+    return [finding for rule in _CHECKS for finding in rule(document)]
+
+
+def errors(document: Document) -> list[Finding]:
+    return [finding for finding in check(document) if finding.severity == "error"]

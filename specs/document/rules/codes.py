@@ -1,0 +1,76 @@
+"""Rules for codelists, which depend on the variables that use them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+
+from specs.document.model import Document
+from specs.document.rules import limits
+from specs.document.rules.findings import Finding, error, warning
+from specs.document.rules.structure import items
+from specs.document.variables import FLAG_CODES, Codelist, Variable
+
+
+def check_codelists(document: Document) -> Iterator[Finding]:
+    known = document.codelists_by_id()
+    users: dict[str, list[Variable]] = defaultdict(list)
+    for path, variable, item in items(document):
+        if item.codelist in known:
+            users[item.codelist].append(variable)
+        elif item.codelist:
+            yield error("codelist", f"{path}.codelist", f"There is no codelist {item.codelist}.")
+
+    for variable in users[FLAG_CODES]:
+        if variable.type == "Char":
+            for flag in document.flags:
+                path = f"flags.{flag.id}.comment"
+                yield from limits.check_text_value(path, flag.comment, variable.length)
+    for codelist in document.codelists:
+        if not codelist.terms and users[codelist.id]:
+            yield error("codelist-empty", f"codelists.{codelist.id}.name", "Add at least one term.")
+        yield from _check_texts(codelist, [v for v in users[codelist.id] if v.type == "Char"])
+        yield from _check_numbers(codelist, [v for v in users[codelist.id] if v.type == "Num"])
+
+
+def _check_texts(codelist: Codelist, users: list[Variable]) -> Iterator[Finding]:
+    counts = Counter(term.text for term in codelist.terms)
+    room = min((variable.length for variable in users if variable.length), default=None)
+    for term in codelist.terms:
+        path = f"codelists.{codelist.id}.terms.{term.id}.text"
+        if term.text and counts[term.text] > 1:
+            yield error("term-repeated", path, f"“{term.text}” is listed twice.")
+        if users and not term.text:
+            yield error("term-blank", path, f"{users[0].name} needs a text value for this term.")
+        elif users:
+            yield from limits.check_text_value(path, term.text, room)
+
+
+def _check_numbers(codelist: Codelist, users: list[Variable]) -> Iterator[Finding]:
+    """Several text values may share a number, as long as it has one meaning."""
+    meanings: dict[Decimal, str] = {}
+    reserved = {Decimal(v.missing): v.name for v in users if limits.NUMBER.fullmatch(v.missing)}
+    whole = next((v.name for v in users if v.data_type == "integer"), None)
+    for term in codelist.terms:
+        path = f"codelists.{codelist.id}.terms.{term.id}.number"
+        if not term.number:
+            if users:
+                yield error("term-blank", path, f"{users[0].name} needs a number for this term.")
+            continue
+        if not limits.NUMBER.fullmatch(term.number):
+            yield error("term-number", path, f"“{term.number}” is not a number.")
+            continue
+        number, meaning = Decimal(term.number), term.decode or term.text
+        if meanings.setdefault(number, meaning) != meaning:
+            yield error(
+                "term-repeated",
+                path,
+                f"{term.number} means both “{meanings[number]}” and “{meaning}”.",
+            )
+        if whole and number != number.to_integral_value():
+            yield error("term-number", path, f"{whole} is an integer and cannot hold {number}.")
+        if number in reserved:
+            yield warning(
+                "term-missing-code",
+                path,
+                f"{term.number} is also the missing value of {reserved[number]}.",
+            )

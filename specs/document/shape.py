@@ -1,0 +1,61 @@
+"""The building blocks of a document: frozen parts, rows with a stable id, and safe text."""
+
+import re
+import secrets
+from collections import Counter
+from typing import Annotated, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
+
+MAX_LINE = 2_000
+MAX_TEXT = 50_000
+MAX_ROWS = 5_000
+
+# What XML, Word or Postgres cannot hold. Refusing it here means that no renderer has to drop it.
+_CONTROLS = r"\x00-\x08\x0b-\x1f\ufffe\uffff"
+NOT_IN_TEXT = re.compile(rf"[{_CONTROLS}\ud800-\udfff]")
+NOT_IN_LINE = re.compile(rf"[{_CONTROLS}\n\ud800-\udfff]")
+
+Line = Annotated[str, StringConstraints(max_length=MAX_LINE, pattern=rf"^[^{_CONTROLS}\n]*$")]
+Text = Annotated[str, StringConstraints(max_length=MAX_TEXT, pattern=rf"^[^{_CONTROLS}]*$")]
+Count = Annotated[int, Field(ge=0, le=999_999_999)]
+RowId = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_-]{1,64}$")]
+Sha256 = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
+
+
+def new_id() -> str:
+    return secrets.token_hex(6)
+
+
+class Part(BaseModel):
+    """A frozen piece of a document. The title of a field is its name wherever people see it."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def replace(self: "P", **changes: object) -> "P":
+        """A validated copy with some fields changed."""
+        return self.model_validate({**self.__dict__, **changes})
+
+    @classmethod
+    def title_of(cls, field: str) -> str:
+        return cls.model_fields[field].title or field.replace("_", " ").capitalize()
+
+
+class Row(Part):
+    """A table row. Its id outlives renames and moves, so a diff can tell them from deletions."""
+
+    id: RowId = Field(default_factory=new_id)
+
+
+P = TypeVar("P", bound=Part)
+R = TypeVar("R", bound=Row)
+
+
+def _unique_ids(rows: tuple[R, ...]) -> tuple[R, ...]:
+    repeated = [key for key, count in Counter(row.id for row in rows).items() if count > 1]
+    if repeated:
+        raise ValueError(f"two rows have the id {repeated[0]!r}")
+    return rows
+
+
+Rows = Annotated[tuple[R, ...], Field(max_length=MAX_ROWS), AfterValidator(_unique_ids)]

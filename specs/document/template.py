@@ -1,0 +1,82 @@
+"""A template is a document that lists all that a specification may start with or take up.
+
+Its required variables and flags start every specification. The others are on offer, and arrive
+with their twin, their group, their codelist and their default formula.
+"""
+
+from collections.abc import Iterable
+
+from specs.document.model import Document, Flag
+from specs.document.shape import R, new_id
+from specs.document.variables import Variable
+
+
+def start(template: Document) -> Document:
+    """What an author sees first."""
+    flags = tuple(flag for flag in template.flags if flag.required)
+    empty = template.replace(variables=(), codelists=(), derivations=(), flags=flags)
+    return adopt(empty, template, [v for v in template.variables if v.required])
+
+
+def offered(template: Document, document: Document) -> list[Variable]:
+    """The template's variables that the document does not have."""
+    present = {variable.name.upper() for variable in document.variables}
+    return [v for v in template.variables if v.name.upper() not in present]
+
+
+def offered_flags(template: Document, document: Document) -> list[Flag]:
+    present = {flag.comment.casefold() for flag in document.flags}
+    return [flag for flag in template.flags if flag.comment.casefold() not in present]
+
+
+def with_companions(source: Document, names: Iterable[str]) -> list[Variable]:
+    """The named variables of `source`, with the rest of their groups and their twins."""
+    wanted = {name.upper() for name in names}
+    groups = {v.group for v in source.variables if v.group and v.name.upper() in wanted}
+    wanted |= {v.name.upper() for v in source.variables if v.group in groups}
+    wanted |= {v.twin.upper() for v in source.variables if v.twin and v.name.upper() in wanted}
+    return [v for v in source.variables if v.name.upper() in wanted]
+
+
+def adopt(document: Document, source: Document, variables: Iterable[Variable]) -> Document:
+    """Append those of `source`'s variables that `document` lacks, with all that defines them."""
+    present = {variable.name.upper() for variable in document.variables}
+    new = [v.replace(must_exist=True) for v in variables if v.name.upper() not in present]
+    names = {variable.name.upper() for variable in new} - document.methods().keys()
+    derivations = [row for row in source.derivations if row.variable.upper() in names]
+    document, new = _bring_codelists(document, source, new)
+    return document.replace(
+        variables=appended(document.variables, new),
+        derivations=appended(document.derivations, derivations),
+    )
+
+
+def appended(rows: tuple[R, ...], new: Iterable[R]) -> tuple[R, ...]:
+    """Rows keep their id where it is free, so that related documents compare row by row."""
+    taken = {row.id for row in rows}
+    return rows + tuple(row.replace(id=new_id()) if row.id in taken else row for row in new)
+
+
+def _bring_codelists(
+    document: Document, source: Document, variables: list[Variable]
+) -> tuple[Document, list[Variable]]:
+    used = {item.codelist for v in variables for item in (v, *v.value_levels)}
+    own = {codelist.id: codelist for codelist in document.codelists}
+    twins = {v.twin.upper() for v in variables}
+    shared = {v.codelist for v in document.variables if v.name.upper() in twins}
+    moved: dict[str, str] = {}
+    for codelist in source.codelists:
+        if codelist.id not in used or codelist.id in shared or own.get(codelist.id) == codelist:
+            continue
+        # The same id with other terms is another codelist, unless the twin already uses it.
+        moved[codelist.id] = new_id() if codelist.id in own else codelist.id
+        own[moved[codelist.id]] = codelist.replace(id=moved[codelist.id])
+
+    def repointed(variable: Variable) -> Variable:
+        levels = [
+            x.replace(codelist=moved.get(x.codelist, x.codelist)) for x in variable.value_levels
+        ]
+        codelist = moved.get(variable.codelist, variable.codelist)
+        return variable.replace(codelist=codelist, value_levels=levels)
+
+    return document.replace(codelists=tuple(own.values())), [repointed(v) for v in variables]

@@ -1,0 +1,24 @@
+// Small behaviours that every page shares.
+
+// A menu is a <details>; it closes on Escape and on a click elsewhere.
+function closeMenus(except) {
+  for (const menu of document.querySelectorAll("details.menu[open]")) {
+    if (!menu.contains(except)) menu.open = false;
+  }
+}
+document.addEventListener("click", (event) => closeMenus(event.target));
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "Escape") return;
+  event.target.closest("details.menu")?.querySelector("summary").focus();
+  closeMenus(null);
+});
+
+// An element with data-refresh replaces itself from that address until the attribute is gone.
+setInterval(async () => {
+  for (const element of document.querySelectorAll("[data-refresh]")) {
+    const response = await fetch(element.dataset.refresh, { redirect: "manual" }).catch(() => null);
+    if (response?.ok && !element.contains(document.activeElement)) {
+      element.outerHTML = await response.text();
+    }
+  }
+}, 1000);
