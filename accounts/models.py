@@ -69,3 +69,28 @@ class User(AbstractBaseUser):
 
     def has_module_perms(self, app_label: str) -> bool:
         return self.is_staff
+
+
+class ProjectQuerySet(models.QuerySet["Project"]):
+    def visible_to(self, user: User) -> "ProjectQuerySet":
+        if user.is_staff:
+            return self.all()
+        joined = Project.members.through.objects.filter(user=user).values("project")
+        return self.filter(models.Q(restricted=False) | models.Q(pk__in=joined))
+
+
+class Project(models.Model):
+    name = models.CharField(max_length=200, unique=True)
+    restricted = models.BooleanField(
+        default=False, help_text="Only members and admins can see its specifications."
+    )
+    members = models.ManyToManyField(User, blank=True, related_name="projects")
+    history = HistoricalRecords(m2m_fields=[members])
+
+    objects = ProjectQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name

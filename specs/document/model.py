@@ -141,6 +141,22 @@ class Document(Part):
             **{codelist.id: codelist for codelist in self.codelists},
         }
 
+    def users_of(self, codelist_id: str) -> list[Variable]:
+        return [
+            variable
+            for variable in self.variables
+            if any(item.codelist == codelist_id for item in (variable, *variable.value_levels))
+        ]
+
+    def next_flag_number(self) -> int:
+        return max([0, *(flag.number or 0 for flag in self.flags)]) + 1
+
+    def study_names(self) -> list[str]:
+        """Each study that is included or that a source belongs to, once."""
+        rows: list[IncludedStudy | PkSource | ClinicalSource]
+        rows = [*self.studies, *self.pk_sources, *self.clinical_sources]
+        return list(dict.fromkeys(row.study for row in rows if row.study))
+
     def methods(self) -> dict[str, str]:
         """The algorithm of each derived variable, by its name in upper case."""
         found: dict[str, list[str]] = {}

@@ -51,6 +51,31 @@ def adopt(document: Document, source: Document, variables: Iterable[Variable]) -
     )
 
 
+def adopt_flags(document: Document, flags: Iterable[Flag]) -> Document:
+    """Append the flags that `document` lacks. One whose number is taken gets the next."""
+    for flag in flags:
+        if any(own.comment.casefold() == flag.comment.casefold() for own in document.flags):
+            continue
+        if any(own.number == flag.number for own in document.flags):
+            flag = flag.replace(number=document.next_flag_number())
+        document = document.replace(flags=appended(document.flags, [flag]))
+    return document
+
+
+def drop_defaults(document: Document, template: Document, removed: list[Variable]) -> Document:
+    """Take away the formulas and codelists that came with variables, if nobody edited them."""
+    if not removed:
+        return document
+    names = {v.name.upper() for v in removed} - {v.name.upper() for v in document.variables}
+    formulas = {row for row in template.derivations if row.variable.upper() in names}
+    unused = {v.codelist for v in removed if not document.users_of(v.codelist)}
+    codelists = {codelist for codelist in template.codelists if codelist.id in unused}
+    return document.replace(
+        derivations=[row for row in document.derivations if row not in formulas],
+        codelists=[codelist for codelist in document.codelists if codelist not in codelists],
+    )
+
+
 def appended(rows: tuple[R, ...], new: Iterable[R]) -> tuple[R, ...]:
     """Rows keep their id where it is free, so that related documents compare row by row."""
     taken = {row.id for row in rows}

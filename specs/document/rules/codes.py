@@ -26,8 +26,11 @@ def check_codelists(document: Document) -> Iterator[Finding]:
                 path = f"flags.{flag.id}.comment"
                 yield from limits.check_text_value(path, flag.comment, variable.length)
     for codelist in document.codelists:
-        if not codelist.terms and users[codelist.id]:
-            yield error("codelist-empty", f"codelists.{codelist.id}.name", "Add at least one term.")
+        path = f"codelists.{codelist.id}.name"
+        if not users[codelist.id]:
+            yield warning("codelist-unused", path, "No variable uses this codelist.")
+        elif not codelist.terms:
+            yield error("codelist-empty", path, "Add at least one term.")
         yield from _check_texts(codelist, [v for v in users[codelist.id] if v.type == "Char"])
         yield from _check_numbers(codelist, [v for v in users[codelist.id] if v.type == "Num"])
 

@@ -1,0 +1,51 @@
+from django.conf import settings
+from django.db import transaction
+
+from accounts.models import User
+from accounts.rights import Right
+from audit import trail
+from reviews import signals
+from reviews.models import Signature
+from specs.actions.guards import Refused, claim
+from specs.models import Specification, Status, Version
+
+MEANING = "Approved"
+
+
+def obstacle(actor: User, spec: Specification, version: Version) -> str | None:
+    """Why this approver cannot sign this version now, if there is a reason."""
+    if spec.latest_id != version.pk:
+        return "Only the latest version can be signed."
+    if spec.approved:
+        return "This version is already approved."
+    if spec.archived:
+        return "An archived specification cannot be signed."
+    if spec.open_draft and spec.open_draft.holder:
+        return f"{spec.open_draft.holder} is editing this specification, so it cannot be signed."
+    if version.submitted_by_id == actor.pk and not settings.ALLOW_SELF_APPROVAL:
+        return "You submitted this version, so somebody else must approve it."
+    return None
+
+
+@transaction.atomic
+def sign(*, actor: User, version: Version, sha256: str) -> Signature:
+    """`sha256` is the hash that the signer was shown. The caller has checked their password."""
+    spec = claim(version.specification, actor, Right.SIGN)
+    if reason := obstacle(actor, spec, version):
+        raise Refused(reason)
+    if sha256 != version.sha256:
+        raise Refused("The page that you signed does not show this version. Read it again.")
+    signature = Signature.objects.create(
+        version=version,
+        sha256=sha256,
+        signer=actor,
+        name=actor.name,
+        username=actor.username,
+        meaning=MEANING,
+    )
+    spec.status = Status.APPROVED
+    spec.save()
+    summary = f"Signed version {version.number}: {MEANING}"
+    trail.record(actor, "signed", spec, summary, version=version.number, sha256=sha256)
+    signals.approval_changed.send(Signature, version=version, actor=actor)
+    return signature

@@ -1,0 +1,94 @@
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.models import Project, User
+from accounts.rights import Right, require
+from audit import trail
+from specs.actions import identifiers
+from specs.actions.guards import Refused, claim
+from specs.document import Document, Information, reuse, template
+from specs.models import Attachment, Draft, Specification, Version
+from templates_lib.models import Template, TemplateVersion
+
+
+@transaction.atomic
+def from_template(
+    *, actor: User, source: Template, compound: str, indication: str, project: Project | None = None
+) -> Specification:
+    if not source.is_active or not source.latest:
+        raise Refused(f"The template {source.name} is not in use.")
+    document = template.start(source.latest.document)
+    info = document.info.replace(compound=compound, indication=indication)
+    return from_document(
+        actor=actor,
+        document=document.replace(info=info),
+        template_version=source.latest,
+        project=project,
+    )
+
+
+@transaction.atomic
+def from_version(
+    *, actor: User, source: Version, compound: str, indication: str, project: Project | None = None
+) -> Specification:
+    original = claim(source.specification, actor, Right.WRITE)
+    document = reuse.as_starting_point(source.document)
+    info = document.info.replace(compound=compound, indication=indication, origin=str(source))
+    return from_document(
+        actor=actor,
+        document=document.replace(info=info),
+        template_version=original.template_version,
+        project=project,
+        origin=source,
+    )
+
+
+@transaction.atomic
+def from_document(
+    *,
+    actor: User,
+    document: Document,
+    template_version: TemplateVersion | None = None,
+    project: Project | None = None,
+    origin: Version | None = None,
+) -> Specification:
+    """A new specification whose draft the actor holds."""
+    require(actor, Right.WRITE)
+    if project and not Project.objects.visible_to(actor).filter(pk=project.pk).exists():
+        raise PermissionDenied(f"You are not a member of the project {project}.")
+    info = Information(
+        compound=document.info.compound,
+        indication=document.info.indication,
+        dataset_type=document.info.dataset_type,
+        template_version=template_version.number if template_version else None,
+        origin=document.info.origin,
+        author=actor.name,
+        created_on=timezone.localdate(),
+        version=1,
+    )
+    document = document.replace(info=info.replace(spec_id=identifiers.reserve(info)))
+    spec = Specification.objects.create(
+        slug=document.info.spec_id,
+        project=project,
+        template_version=template_version,
+        origin=origin,
+        created_by=actor,
+        modified_by=actor,
+        **Specification.summary_of(document),
+    )
+    draft = Draft(specification=spec, holder=actor)
+    draft.document = document
+    draft.save()
+    if origin:
+        _share_attachments(origin, spec)
+    trail.record(actor, "created", spec, f"Created from {origin or template_version or 'a file'}")
+    return spec
+
+
+def _share_attachments(origin: Version, spec: Specification) -> None:
+    hashes = [row.file.sha256 for row in origin.document.confirmations if row.file]
+    attachments = list(origin.specification.attachments.filter(sha256__in=hashes))
+    for attachment in attachments:
+        attachment.pk, attachment.specification = None, spec
+    Attachment.objects.bulk_create(attachments)

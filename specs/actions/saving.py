@@ -1,0 +1,73 @@
+"""Saving a batch of edits to any working copy, exactly once."""
+
+from typing import TypedDict
+from uuid import UUID
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from specs.actions.guards import require_revision
+from specs.document import Document, cells
+from specs.document.editing.operations import Context, Edit, Set
+from specs.document.editing.session import Session
+from specs.models import WorkingCopy
+
+MAX_EDITS = 5_000
+_NO_CELL = (None, "table", "other")
+
+
+class Batch(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    id: str = Field(min_length=1, max_length=64)
+    draft: UUID
+    revision: int
+    edits: list[Edit] = Field(max_length=MAX_EDITS)
+
+
+class Outcome(TypedDict):
+    """What a page has to change in order to show the saved document."""
+
+    batch: str
+    values: dict[str, str]
+    tables: list[str]
+    added: list[str]
+    refused: dict[str, str]
+
+
+def apply(copy: WorkingCopy, batch: Batch, context: Context) -> Outcome:
+    """Change `copy` in memory. A batch sent again, its answer lost, gets the same answer."""
+    if copy.last_save.get("batch") == batch.id:
+        return copy.last_save
+    require_revision(copy.revision, batch.revision)
+    before = copy.document
+    session = Session(before, copy.undo, copy.redo)
+    refused = session.apply(batch.edits, context)
+    outcome = _outcome(batch, before, session.document, refused)
+    copy.document, copy.undo, copy.redo = session.document, session.undo, session.redo
+    copy.revision += 1
+    copy.last_save = outcome
+    return outcome
+
+
+def _outcome(batch: Batch, before: Document, after: Document, refused: dict[int, str]) -> Outcome:
+    values: dict[str, str] = {}
+    added: list[str] = []
+    tables = {table for edit in batch.edits if (table := getattr(edit, "table", None))}
+    for path, old, new in cells.differences(before, after):
+        if cells.kind_at(after, path) == "table":
+            tables.add(path)
+            known = {row.id for row in old}
+            added += [f"{path}.{row.id}" for row in new if row.id not in known]
+        else:
+            values[path] = cells.show(new)
+    for edit in batch.edits:
+        # What was typed may differ from what is stored even where nothing changed.
+        if isinstance(edit, Set) and cells.kind_at(after, edit.path) not in _NO_CELL:
+            values[edit.path] = cells.show(cells.get(after, edit.path))
+    return {
+        "batch": batch.id,
+        "values": values,
+        "tables": sorted(table for table in tables if cells.kind_at(after, table) == "table"),
+        "added": added,
+        "refused": {str(index): reason for index, reason in refused.items()},
+    }

@@ -1,0 +1,1 @@
+"""Changing a document, one small edit at a time."""

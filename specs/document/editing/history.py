@@ -1,0 +1,37 @@
+"""Undo and redo. A step keeps only the sections and rows that it changed, as JSON."""
+
+from typing import Any
+
+from specs.document import cells
+from specs.document.model import Document
+
+Patch = dict[str, Any]
+
+
+def patch(current: Document, target: Document) -> Patch:
+    """What turns `current` into `target`."""
+    changes: Patch = {}
+    for field in Document.model_fields:
+        now, then = getattr(current, field), getattr(target, field)
+        if now == then:
+            continue
+        if cells.row_type(Document, field):
+            present = {row.id: row for row in now}
+            order = [row.id for row in then]
+            changes[field] = {
+                "order": None if order == list(present) else order,
+                "rows": {r.id: r.model_dump(mode="json") for r in then if present.get(r.id) != r},
+            }
+        else:
+            changes[field] = target.model_dump(mode="json", include={field})[field]
+    return changes
+
+
+def patched(document: Document, changes: Patch) -> Document:
+    fields = dict(changes)
+    for field, change in changes.items():
+        if cells.row_type(Document, field):
+            rows = {row.id: row for row in getattr(document, field)} | change["rows"]
+            order = rows if change["order"] is None else change["order"]
+            fields[field] = [rows[row_id] for row_id in order]
+    return document.replace(**fields)

@@ -1,0 +1,215 @@
+"""The edits that an author can make. Each gives a new document, or raises `BadCell`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from specs.document import cells, template
+from specs.document.cells import BadCell
+from specs.document.model import AttachedFile, Derivation, Document, Flag, Information
+from specs.document.shape import Part, Row, RowId
+from specs.document.variables import Codelist, Term, Variable
+
+_TYPED_INFORMATION = ("compound", "indication", "change_note")
+_NEVER_TYPED = ("id", "required", "group", "schema_version")
+_NAMES_A_VARIABLE = ((Variable, "name"), (Variable, "twin"), (Derivation, "variable"))
+
+
+@dataclass(frozen=True)
+class Context:
+    """What an edit may draw on besides the document, fetched only by those that need it."""
+
+    template: Callable[[], Document] = Document
+    files: Callable[[], Mapping[int, AttachedFile]] = dict
+
+
+class Operation(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    step: str = Field("", max_length=64)
+    """Edits that follow each other with the same step are undone together."""
+
+    def apply(self, document: Document, context: Context) -> Document:
+        raise NotImplementedError
+
+
+class Set(Operation):
+    op: Literal["set"] = "set"
+    path: str
+    value: str
+    was: str | None = None
+    """If given, the cell must still hold this. Edits recovered from a stale tab quote it."""
+
+    def apply(self, document: Document, context: Context) -> Document:
+        part, name = cells.owner(document, self.path)
+        if not is_typed(type(part), name):
+            raise BadCell(f"{part.title_of(name)} cannot be typed in.")
+        current, value = getattr(part, name), _read(part, name, self.value)
+        if value == current:
+            return document
+        if name in getattr(part, "protected", ()):
+            raise BadCell(f"The template fixes the {name} of {_called(part)}.")
+        if self.was is not None and not _holds(part, name, self.was):
+            raise BadCell(f"This was changed elsewhere, to “{cells.show(current)}”.")
+        if isinstance(part, Variable) and name == "codelist":
+            return _use_codelist(document, part, str(value))
+        return cells.update(document, self.path, lambda _: value)
+
+
+class Add(Operation):
+    op: Literal["add"] = "add"
+    table: str
+    id: RowId
+    after: RowId | None = None
+
+    def apply(self, document: Document, context: Context) -> Document:
+        rows, row_type = _table(document, self.table)
+        ids = [row.id for row in rows]
+        if self.id in ids:
+            return document
+        row = row_type(id=self.id)
+        if isinstance(row, Flag):
+            row = row.replace(number=document.next_flag_number())
+        place = ids.index(self.after) + 1 if self.after in ids else len(ids)
+        return cells.update(document, self.table, lambda _: (*rows[:place], row, *rows[place:]))
+
+
+class Remove(Operation):
+    op: Literal["remove"] = "remove"
+    table: str
+    ids: frozenset[RowId]
+
+    def apply(self, document: Document, context: Context) -> Document:
+        rows, _ = _table(document, self.table)
+        gone = [row for row in rows if row.id in self.ids]
+        for row in gone:
+            if getattr(row, "required", False):
+                raise BadCell(f"The template requires {_called(row)}, so it cannot be deleted.")
+            if isinstance(row, Codelist) and (users := document.users_of(row.id)):
+                raise BadCell(f"{users[0].name} uses the codelist {row.name}.")
+        kept = tuple(row for row in rows if row.id not in self.ids)
+        document = cells.update(document, self.table, lambda _: kept)
+        variables = [row for row in gone if isinstance(row, Variable)]
+        return template.drop_defaults(document, context.template(), variables)
+
+
+class Move(Operation):
+    op: Literal["move"] = "move"
+    table: str
+    ids: frozenset[RowId]
+    before: RowId | None = None
+
+    def apply(self, document: Document, context: Context) -> Document:
+        rows, _ = _table(document, self.table)
+        moved = [row for row in rows if row.id in self.ids]
+        rest = [row for row in rows if row.id not in self.ids]
+        ids = [row.id for row in rest]
+        if self.before and self.before not in ids:
+            raise BadCell("The row to move in front of has been deleted.")
+        place = ids.index(self.before) if self.before else len(ids)
+        return cells.update(document, self.table, lambda _: (*rest[:place], *moved, *rest[place:]))
+
+
+class Take(Operation):
+    """Tick some of the template's optional variables or flags into the dataset."""
+
+    op: Literal["take"] = "take"
+    table: Literal["variables", "flags"]
+    ids: frozenset[RowId]
+
+    def apply(self, document: Document, context: Context) -> Document:
+        source = context.template()
+        if self.table == "flags":
+            return template.adopt_flags(document, [f for f in source.flags if f.id in self.ids])
+        names = [variable.name for variable in source.variables if variable.id in self.ids]
+        return template.adopt(document, source, template.with_companions(source, names))
+
+
+class StartCodelist(Operation):
+    """Give a variable, and its twin, a new codelist with one empty term."""
+
+    op: Literal["start-codelist"] = "start-codelist"
+    variable: RowId
+    id: RowId
+
+    def apply(self, document: Document, context: Context) -> Document:
+        variable = cells.get(document, f"variables.{self.variable}")
+        if self.id not in document.codelists_by_id():
+            codelist = Codelist(id=self.id, name=variable.name, terms=(Term(),))
+            document = document.replace(codelists=(*document.codelists, codelist))
+        return _use_codelist(document, variable, self.id)
+
+
+class Attach(Operation):
+    """Name an uploaded file in a confirmation, or none."""
+
+    op: Literal["attach"] = "attach"
+    id: RowId
+    file: int | None
+
+    def apply(self, document: Document, context: Context) -> Document:
+        file = None if self.file is None else context.files().get(self.file)
+        if self.file is not None and not file:
+            raise BadCell("This file was not uploaded to this specification.")
+        return cells.update(document, f"confirmations.{self.id}.file", lambda _: file)
+
+
+class Travel(Operation):
+    """Handled by `session.Session`, which keeps the history."""
+
+    op: Literal["undo", "redo"]
+
+
+Edit = Annotated[
+    Set | Add | Remove | Move | Take | StartCodelist | Attach | Travel, Field(discriminator="op")
+]
+
+
+def is_typed(part: type[Part], name: str) -> bool:
+    if part is Information:
+        return name in _TYPED_INFORMATION
+    known = part is not AttachedFile and cells.kind(part, name) not in ("table", "other")
+    return known and name not in _NEVER_TYPED
+
+
+def _read(part: Part, name: str, text: str) -> object:
+    value = cells.read(type(part), name, text)
+    return cells.upper(str(value)) if (type(part), name) in _NAMES_A_VARIABLE else value
+
+
+def _holds(part: Part, name: str, text: str) -> bool:
+    current = getattr(part, name)
+    try:
+        return text == cells.show(current) or _read(part, name, text) == current
+    except BadCell:
+        return False
+
+
+def _called(part: Part) -> str:
+    return f"flag {part.number}" if isinstance(part, Flag) else getattr(part, "name", "this row")
+
+
+def _table(document: Document, path: str) -> tuple[tuple[Row, ...], type[Row]]:
+    part, name = cells.owner(document, path)
+    if not (row_type := cells.row_type(type(part), name)):
+        raise BadCell(f"There is no table {path}.")
+    return getattr(part, name), row_type
+
+
+def _use_codelist(document: Document, variable: Variable, codelist: str) -> Document:
+    """A twin of the other type follows, unless it has a codelist of its own."""
+
+    def follows(other: Variable) -> bool:
+        twins = bool(variable.name and other.name) and (
+            other.name == variable.twin or other.twin == variable.name
+        )
+        return twins and other.type != variable.type and other.codelist == variable.codelist
+
+    return document.replace(
+        variables=[
+            v.replace(codelist=codelist) if v is variable or follows(v) else v
+            for v in document.variables
+        ]
+    )

@@ -1,0 +1,64 @@
+"""Applies a batch of edits. One that cannot be made is reported, and the others still are."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import TypedDict
+
+from pydantic import ValidationError
+
+from specs.document.cells import BadCell
+from specs.document.editing import history
+from specs.document.editing.operations import Context, Operation, Travel
+from specs.document.model import Document
+
+UNDO_STEPS = 100
+
+
+class Step(TypedDict):
+    step: str
+    patch: history.Patch
+
+
+@dataclass
+class Session:
+    document: Document
+    undo: list[Step] = field(default_factory=list)
+    redo: list[Step] = field(default_factory=list)
+
+    def apply(self, edits: Sequence[Operation], context: Context) -> dict[int, str]:
+        """Returns the reason for each refused edit, by its place in the batch."""
+        refused: dict[int, str] = {}
+        for _, group in groupby(enumerate(edits), lambda pair: pair[1].step or pair[0]):
+            before, step = self.document, ""
+            for index, edit in group:
+                if isinstance(edit, Travel):
+                    self._remember(before, step)
+                    self._travel(edit)
+                    before = self.document
+                    continue
+                step = edit.step
+                try:
+                    self.document = edit.apply(self.document, context)
+                except BadCell as problem:
+                    refused[index] = str(problem)
+                except ValidationError as problem:
+                    refused[index] = f"{problem.errors()[0]['msg']}."
+            self._remember(before, step)
+        return refused
+
+    def _remember(self, before: Document, step: str) -> None:
+        if before == self.document:
+            return
+        if step and self.undo and self.undo[-1]["step"] == step:
+            before = history.patched(before, self.undo.pop()["patch"])
+        self.undo.append({"step": step, "patch": history.patch(self.document, before)})
+        del self.undo[:-UNDO_STEPS]
+        self.redo.clear()
+
+    def _travel(self, edit: Travel) -> None:
+        source, target = (self.undo, self.redo) if edit.op == "undo" else (self.redo, self.undo)
+        if source:
+            arrived = history.patched(self.document, source.pop()["patch"])
+            target.append({"step": "", "patch": history.patch(arrived, self.document)})
+            self.document = arrived

@@ -1,0 +1,221 @@
+import uuid
+from datetime import timedelta
+from functools import cached_property
+
+import pgtrigger
+from django.conf import settings
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models import F, Func, Q
+from django.db.models.functions import Lower
+from django.urls import reverse
+from django.utils import timezone
+from simple_history.models import HistoricalRecords
+
+from accounts.models import Project, User
+from audit.models import append_only
+from specs.document import AttachedFile, Document, canonical
+from templates_lib.models import TemplateVersion
+
+
+def refused_once_approved(operation: pgtrigger.Operation) -> pgtrigger.Trigger:
+    """FOR SHARE waits for a signature that is being written, and then sees it."""
+    return pgtrigger.Trigger(
+        name="refused_once_approved",
+        when=pgtrigger.Before,
+        operation=operation,
+        func="""
+            IF (SELECT status FROM specs_specification WHERE id = NEW.specification_id FOR SHARE)
+                = 'approved'
+            THEN RAISE EXCEPTION 'An approved specification cannot be changed';
+            END IF;
+            RETURN NEW;
+        """,
+    )
+
+
+class Status(models.TextChoices):
+    DRAFT = "draft", "Draft"
+    SUBMITTED = "submitted", "Submitted"
+    APPROVED = "approved", "Approved"
+
+
+class SpecificationQuerySet(models.QuerySet["Specification"]):
+    def visible_to(self, user: User) -> "SpecificationQuerySet":
+        return self.filter(Q(project=None) | Q(project__in=Project.objects.visible_to(user)))
+
+
+class Specification(models.Model):
+    """Identity and state. The content is in versions; the columns here serve the list."""
+
+    slug = models.CharField("ID", max_length=200, unique=True)
+    project = models.ForeignKey(Project, models.PROTECT, null=True, blank=True)
+    template_version = models.ForeignKey(TemplateVersion, models.PROTECT, null=True)
+    origin = models.ForeignKey("Version", models.PROTECT, null=True, related_name="+")
+    latest = models.ForeignKey("Version", models.PROTECT, null=True, related_name="+")
+    status = models.CharField(max_length=20, choices=Status, default=Status.DRAFT)
+    archived = models.BooleanField(default=False)
+
+    compound = models.TextField()
+    indication = models.TextField()
+    dataset_type = models.TextField()
+    title = models.TextField()
+    studies = ArrayField(models.TextField(), default=list)
+
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    modified_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    modified_at = models.DateTimeField(default=timezone.now, db_index=True)
+    history = HistoricalRecords()
+
+    objects = SpecificationQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(Lower("slug"), name="specification_id_unique_in_any_case"),
+            models.CheckConstraint(
+                name="specification_is_draft_until_submitted",
+                condition=Q(status=Status.DRAFT, latest=None)
+                | (~Q(status=Status.DRAFT) & Q(latest__isnull=False)),
+            ),
+        ]
+        triggers = [pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete)]
+
+    def __str__(self) -> str:
+        return self.slug
+
+    def get_absolute_url(self) -> str:
+        return reverse("specs:detail", args=[self.slug])
+
+    @property
+    def approved(self) -> bool:
+        return self.status == Status.APPROVED
+
+    @property
+    def open_draft(self) -> "Draft | None":
+        return getattr(self, "draft", None)
+
+    @property
+    def template(self) -> Document:
+        return self.template_version.document if self.template_version else Document()
+
+    @staticmethod
+    def summary_of(document: Document) -> dict[str, object]:
+        return {
+            "compound": document.info.compound,
+            "indication": document.info.indication,
+            "dataset_type": document.info.dataset_type,
+            "title": document.general.title,
+            "studies": document.study_names(),
+        }
+
+
+class Version(models.Model):
+    """The canonical JSON of one submission. Signatures are bound to its hash."""
+
+    specification = models.ForeignKey(Specification, models.PROTECT, related_name="versions")
+    number = models.PositiveIntegerField()
+    content = models.TextField()
+    sha256 = models.CharField(max_length=64)
+    note = models.TextField(blank=True)
+    submitted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    submitted_by_name = models.CharField(max_length=200)
+    submitted_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["specification", "number"], name="version_numbered_once"
+            ),
+            models.CheckConstraint(
+                name="version_hash_is_of_its_content",
+                condition=Q(
+                    sha256=Func(
+                        F("content"),
+                        template="encode(sha256(convert_to(%(expressions)s, 'UTF8')), 'hex')",
+                    )
+                ),
+            ),
+        ]
+        triggers = [*append_only(), refused_once_approved(pgtrigger.Insert)]
+
+    def __str__(self) -> str:
+        return f"{self.specification} version {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("specs:version", args=[self.specification.slug, self.number])
+
+    @cached_property
+    def document(self) -> Document:
+        return canonical.loads(self.content)
+
+    @property
+    def is_latest(self) -> bool:
+        return self.specification.latest_id == self.pk
+
+
+class WorkingCopy(models.Model):
+    """A document open in the editor. Every save must quote its id and its revision."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    content = models.TextField()
+    revision = models.PositiveIntegerField(default=0)
+    undo = models.JSONField(default=list)
+    redo = models.JSONField(default=list)
+    last_save = models.JSONField(default=dict, help_text="Repeated if that save is sent again.")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def document(self) -> Document:
+        if self._parsed is None or self._parsed[0] is not self.content:
+            self._parsed = self.content, canonical.loads(self.content)
+        return self._parsed[1]
+
+    @document.setter
+    def document(self, document: Document) -> None:
+        self.content = canonical.dumps(document)
+        self._parsed = self.content, document
+
+    _parsed: tuple[str, Document] | None = None
+
+
+class Draft(WorkingCopy):
+    """The one mutable copy of a specification. Its holder has the lock; it can have none."""
+
+    specification = models.OneToOneField(Specification, models.PROTECT)
+    holder = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    active_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        triggers = [refused_once_approved(pgtrigger.Insert | pgtrigger.Update)]
+
+    def __str__(self) -> str:
+        return f"Draft of {self.specification}"
+
+    @property
+    def idle(self) -> bool:
+        return timezone.now() - self.active_at >= timedelta(minutes=settings.LOCK_IDLE_MINUTES)
+
+
+class Attachment(models.Model):
+    """An uploaded file. It stays for as long as any version may name it: for good."""
+
+    specification = models.ForeignKey(Specification, models.PROTECT, related_name="attachments")
+    name = models.TextField()
+    size = models.PositiveIntegerField()
+    sha256 = models.CharField(max_length=64)
+    stored_as = models.TextField()
+    uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    uploaded_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def reference(self) -> AttachedFile:
+        return AttachedFile(name=self.name, size=self.size, sha256=self.sha256)
