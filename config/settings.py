@@ -1,21 +1,41 @@
 """Django's settings, read from the environment. docs/configuration.md lists the variables."""
 
 import os
-from pathlib import Path
+import secrets
+from datetime import timedelta
+from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
 
+from config import environment as env
+from config import postgres
 from config.paths import ROOT
+from config.storages import storage
 
-DATA_DIR = Path(os.environ.get("PMXSPEC_DATA_DIR", "data")).resolve()
+DATA_DIR = env.data_dir()
 
-SECRET_KEY = os.environ.get("PMXSPEC_SECRET_KEY", "")
-DEBUG = False
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
-SITE_URL = "http://127.0.0.1:8000"
+# `pmxspec serve` writes the file. Commands that run before it has sign nothing that lasts.
+_key_file = DATA_DIR / "secret-key"
+SECRET_KEY = env.text("SECRET_KEY") or (
+    _key_file.read_text().strip() if _key_file.exists() else secrets.token_urlsafe(50)
+)
+DEBUG = env.flag("DEBUG")
+
+SITE_URL = env.text("SITE_URL", "http://127.0.0.1:8000").rstrip("/")
+_site = urlsplit(SITE_URL)
+if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
+    raise ImproperlyConfigured(
+        f"PMXSPEC_SITE_URL must look like https://specs.example.com, not “{SITE_URL}”."
+    )
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", _site.hostname]
+ALLOWED_HOSTS += env.text("ALLOWED_HOSTS").replace(",", " ").split()
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
 
 INSTALLED_APPS = [
-    "django.contrib.admin",
+    "config.admin.SiteConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -37,6 +57,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.middleware.gzip.GZipMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -64,38 +85,79 @@ TEMPLATES = [
     }
 ]
 
-DATABASES = {"default": dj_database_url.config()}
+_database = os.environ.get("DATABASE_URL") or postgres.running_url(DATA_DIR / "postgres")
+if _database and not _database.startswith(("postgres://", "postgresql://")):
+    raise ImproperlyConfigured("DATABASE_URL must start with postgresql://.")
+DATABASES: dict[str, Any] = {
+    "default": dj_database_url.parse(
+        _database or "postgresql://%2Fpmxspec-is-not-running/postgres",
+        conn_max_age=600,
+        conn_health_checks=True,
+    )
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
+
+SIMPLE_HISTORY_REVERT_DISABLED = True  # A revert would go round the actions and their checks.
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
     "django.contrib.auth.backends.ModelBackend",
 ]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_PARAMETERS = ["username"]
+AXES_USERNAME_CALLABLE = "accounts.authentication.throttled_name"
+AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
+AXES_ENABLE_ADMIN = False
+# Behind a company's proxy everybody has one address, so attempts are counted by user name.
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
 LOGIN_URL = "accounts:sign-in"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = "accounts:sign-in"
 
-LANGUAGE_CODE = "en-gb"
 USE_I18N = False
-TIME_ZONE = "UTC"
+TIME_ZONE = env.text("TIME_ZONE", "UTC")
 
-STATIC_URL = "static/"
+STATIC_URL = "/static/"
 STATICFILES_DIRS = [ROOT / "static"]
 WHITENOISE_USE_FINDERS = True
+WHITENOISE_MAX_AGE = 0  # Browsers ask each time, so no script is stale after an upgrade.
 STORAGES = {
-    "default": {
-        "BACKEND": "django.core.files.storage.FileSystemStorage",
-        "OPTIONS": {"location": DATA_DIR / "files"},
-    },
-    "delivery": {
-        "BACKEND": "django.core.files.storage.FileSystemStorage",
-        "OPTIONS": {"location": DATA_DIR / "deliveries"},
-    },
+    "default": storage("files", DATA_DIR / "files"),
+    "delivery": storage("deliveries", env.text("DELIVERY_DIR") or DATA_DIR / "deliveries"),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
 
-ALLOW_SELF_APPROVAL = False
-LOCK_IDLE_MINUTES = 30
-MAX_ATTACHMENT_MB = 25
+EMAIL_HOST = env.text("SMTP_HOST")
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
+EMAIL_FILE_PATH = DATA_DIR / "mail"
+EMAIL_PORT = env.number("SMTP_PORT", 587)
+EMAIL_HOST_USER = env.text("SMTP_USER")
+EMAIL_HOST_PASSWORD = env.text("SMTP_PASSWORD")
+EMAIL_USE_TLS = env.flag("SMTP_TLS", default=True)
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.text("MAIL_FROM", "pmxspec@localhost")
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "line", "level": "WARNING"}
+    },
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "waitress.queue", "axes")},
+}
+
+ALLOW_SELF_APPROVAL = env.flag("ALLOW_SELF_APPROVAL")
+LOCK_IDLE_MINUTES = env.number("LOCK_IDLE_MINUTES", 30)
+MAX_ATTACHMENT_MB = env.number("MAX_ATTACHMENT_MB", 25)

@@ -1,0 +1,80 @@
+from collections.abc import Iterable
+
+from django.db import transaction
+from django.utils.crypto import get_random_string
+
+from accounts import tasks
+from accounts.models import Project, Role, User
+from accounts.rights import Right, require
+from audit import trail
+
+_UNAMBIGUOUS = "abcdefghjkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789"
+
+
+@transaction.atomic
+def bootstrap(*, username: str, name: str, role: Role) -> tuple[User, str]:
+    """A user for a new site, with a generated password that the operator is shown."""
+    password = get_random_string(16, _UNAMBIGUOUS)
+    user = User.objects.create_user(username=username, name=name, roles=[role], password=password)
+    trail.record(None, "user saved", user, f"Added the user {username}", new=_values(user))
+    return user, password
+
+
+@transaction.atomic
+def save_user(*, actor: User, user: User) -> None:
+    """A new user has no password until they follow the link that they are sent."""
+    require(actor, Right.ADMINISTER)
+    earlier = User.objects.select_for_update(no_key=True).filter(pk=user.pk).first()
+    if earlier:
+        user.save(update_fields=list(_values(user)))
+    else:
+        user.set_unusable_password()
+        user.save()
+    summary = f"{'Changed' if earlier else 'Added'} the user {user.username}"
+    before = _values(earlier) if earlier else None
+    trail.record(actor, "user saved", user, summary, earlier=before, new=_values(user))
+    if not earlier:
+        send_password_link(actor=actor, user=user)
+    elif earlier.email and earlier.email != user.email:
+        tasks.mail_address_changed.enqueue(earlier.email, user.username, actor.name)
+
+
+@transaction.atomic
+def send_password_link(*, actor: User | None, user: User) -> bool:
+    """No actor: somebody asked on the sign-in page. False if there is nowhere to send it."""
+    if actor:
+        require(actor, Right.ADMINISTER)
+    if not (user.is_active and user.email):
+        return False
+    trail.record(actor, "password link sent", user, f"Sent a password link to {user.email}")
+    tasks.mail_password_link.enqueue(user.pk)
+    return True
+
+
+@transaction.atomic
+def set_own_password(*, actor: User, password: str) -> None:
+    actor.set_password(password)
+    actor.save(update_fields=["password"])
+    trail.record(actor, "password changed", actor, "Chose a new password")
+
+
+@transaction.atomic
+def save_project(*, actor: User, project: Project, members: Iterable[User]) -> None:
+    require(actor, Right.ADMINISTER)
+    stored = Project.objects.filter(pk=project.pk).first()
+    earlier = _project_values(stored) if stored else None
+    project.save()
+    project.members.set(members)
+    summary = f"Saved the project {project}"
+    trail.record(
+        actor, "project saved", project, summary, earlier=earlier, new=_project_values(project)
+    )
+
+
+def _values(user: User) -> dict[str, object]:
+    return {key: getattr(user, key) for key in ("username", "name", "email", "roles", "is_active")}
+
+
+def _project_values(project: Project) -> dict[str, object]:
+    members = [member.username for member in project.members.all()]
+    return {"name": project.name, "restricted": project.restricted, "members": members}

@@ -1,0 +1,42 @@
+"""The `pmxspec` command. Each subcommand imports only what it needs."""
+
+import argparse
+import os
+import sys
+from importlib import import_module
+from importlib.metadata import version
+
+from config.commands import CommandError
+
+COMMANDS = {
+    "serve": "run the site, with its database and worker",
+    "convert": "write a specification in another format",
+    "worker": "run one more background worker",
+    "manage": "run a Django management command, such as changepassword",
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    parser = argparse.ArgumentParser(prog="pmxspec", description="Dataset specifications.")
+    parser.add_argument("--version", action="version", version=f"pmxspec {version('pmxspec')}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        if argv[:1] == [name]:
+            module = import_module(f"config.commands.{name}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    arguments = parser.parse_args(argv)
+    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    try:
+        return int(arguments.run(arguments))
+    except CommandError as error:
+        print(f"pmxspec: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,53 @@
+"""Brings a database up to date at each start, and gives it somebody who can sign in."""
+
+import json
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection, transaction
+
+from accounts import actions as accounts
+from accounts.models import Role, User
+from config import demo as demo_data
+from templates_lib import actions as templates
+
+_ONE_START_AT_A_TIME = 0x706D78
+
+
+def bring_up_to_date(*, demo: bool) -> list[str]:
+    """Returns the lines that tell the operator how to sign in."""
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [_ONE_START_AT_A_TIME])
+        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+        templates.install_builtins()
+        return _demo() if demo else _first_admin()
+    finally:
+        connection.close()
+
+
+def _first_admin() -> list[str]:
+    if User.objects.exists():
+        return []
+    _, password = accounts.bootstrap(username="admin", name="Administrator", role=Role.ADMIN)
+    return [f"Sign in as admin with the password {password} (shown only this once)."]
+
+
+@transaction.atomic
+def _demo() -> list[str]:
+    kept = settings.DATA_DIR / "demo-sign-ins.json"
+    if not User.objects.exists():
+        sign_ins = [
+            {"user": user.username, "password": password, "hash": user.password}
+            for user, password in demo_data.install()
+        ]
+        kept.touch(mode=0o600)
+        kept.write_text(json.dumps(sign_ins))
+    if not kept.exists():
+        return ["This site is already in use, so no demo was added. Try another --data-dir."]
+    unchanged = set(User.objects.filter(is_active=True).values_list("password", flat=True))
+    return ["Demo sign-ins (user name, password):"] + [
+        f"  {entry['user']:<12}{entry['password']}"
+        for entry in json.loads(kept.read_text())
+        if entry["hash"] in unchanged
+    ]

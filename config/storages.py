@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Any
+
+from config import environment as env
+
+
+def storage(prefix: str, folder: Path | str) -> dict[str, Any]:
+    """An entry of STORAGES: under `prefix` in the bucket if one is set, else in `folder`."""
+    if not (bucket := env.text("S3_BUCKET")):
+        return {
+            "BACKEND": "django.core.files.storage.FileSystemStorage",
+            "OPTIONS": {"location": folder},
+        }
+    from botocore.config import Config
+
+    return {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {
+            "bucket_name": bucket,
+            "location": f"{env.text('S3_PREFIX').strip('/')}/{prefix}".lstrip("/"),
+            "endpoint_url": env.text("S3_ENDPOINT_URL") or None,
+            "region_name": env.text("S3_REGION") or None,
+            "file_overwrite": False,
+            "client_config": Config(
+                connect_timeout=5, read_timeout=30, retries={"total_max_attempts": 2}
+            ),
+        },
+    }

@@ -1,0 +1,20 @@
+"""The web process. `pmxspec serve` runs it on a socket that it has already bound."""
+
+import signal
+import socket
+import sys
+
+import waitress
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    waitress.serve(
+        get_wsgi_application(),
+        sockets=[socket.socket(fileno=int(sys.argv[1]))],
+        threads=8,
+        url_scheme="https" if settings.SITE_URL.startswith("https:") else "http",
+        max_request_body_size=(settings.MAX_ATTACHMENT_MB + 10) * 2**20,
+        ident="pmxspec",
+    )
