@@ -1,50 +1,37 @@
-"""The formats that a specification can be written in."""
-
 import re
 from dataclasses import dataclass
 from importlib import import_module
 
 from specs.document import Edition
 
-_UNSAFE = re.compile(r"[^A-Za-z0-9_]+")
-_MAX_ID = 150
-
 
 @dataclass(frozen=True)
 class Format:
-    """Its renderer is `render(edition) -> bytes` in the module named after the key."""
-
     key: str
     title: str
     extension: str
     media_type: str
     slow: bool = False
+    """Slow formats are rendered by the worker before anybody asks."""
 
     def render(self, edition: Edition) -> bytes:
-        """The file's content, or a RenderError. Only this format's libraries are loaded."""
         return import_module(f"exports.renderers.{self.key.replace('-', '_')}").render(edition)
 
     def filename(self, edition: Edition) -> str:
-        """A name that is safe in any file system, URL or header: `ID-v2-DRAFT.pdf`."""
         info = edition.document.info
-        parts = [_UNSAFE.sub("-", info.spec_id)[:_MAX_ID].strip("-") or "specification"]
-        if info.version:
-            parts.append(f"v{info.version}")
-        if not edition.approved:
-            parts.append("DRAFT")
-        return f"{'-'.join(parts)}.{self.extension}"
+        stem = re.sub(r"[^A-Za-z0-9-]", "_", info.spec_id)
+        return f"{stem}-v{info.version}{'' if edition.approved else '-DRAFT'}.{self.extension}"
 
 
 _WORD = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
-
-FORMATS: dict[str, Format] = {
-    each.key: each
-    for each in (
+FORMATS = {
+    format_.key: format_
+    for format_ in (
         Format("pdf", "PDF", "pdf", "application/pdf", slow=True),
         Format("docx", "Word", "docx", _WORD, slow=True),
         Format("csv", "CSV", "csv", "text/csv; charset=utf-8"),
-        Format("json", "JSON", "json", "application/json"),
         Format("define-xml", "Define-XML 2.1", "xml", "application/xml"),
         Format("sas", "SAS program", "sas", "text/plain; charset=utf-8"),
+        Format("json", "JSON", "json", "application/json"),
     )
 }

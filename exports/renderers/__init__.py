@@ -1,0 +1,1 @@
+"""One module per format: `render(edition) -> bytes`. Nothing here imports Django."""

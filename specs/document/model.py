@@ -15,6 +15,13 @@ RecordStructure = Literal[
     "One record per subject and time point",
     "Several records per subject and time point",
 ]
+DatasetClass = Literal[
+    "",
+    "BASIC DATA STRUCTURE",
+    "SUBJECT LEVEL ANALYSIS DATASET",
+    "OCCURRENCE DATA STRUCTURE",
+    "ADAM OTHER",
+]
 
 
 class Information(Part):
@@ -44,7 +51,7 @@ class General(Part):
     dataset_name: Line = Field("", title="Dataset name")
     dataset_label: Line = Field("", title="Dataset label")
     description: Text = Field("", title="Dataset description")
-    dataset_class: Line = Field("", title="Dataset class")
+    dataset_class: DatasetClass = Field("", title="Dataset class")
     record_structure: RecordStructure = Field("", title="Record structure")
     inclusion_criteria: Text = Field("", title="Inclusion criteria")
     sort_keys: tuple[Line, ...] = Field((), title="Sort keys")

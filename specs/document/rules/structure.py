@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from specs.document.model import Document
 from specs.document.rules import limits
 from specs.document.rules.findings import Finding, error, warning
-from specs.document.variables import Item, Variable
+from specs.document.variables import Item, ValueLevel, Variable
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _PREDECESSOR = re.compile(rf"({_NAME}(?:\.{_NAME}){{0,2}})(?:\s+where\s+\S.*)?", re.IGNORECASE)
@@ -113,6 +113,8 @@ def check_references(document: Document) -> Iterator[Finding]:
                 yield error("predecessor", f"{path}.predecessor", problem)
         elif item.origin == "Predecessor":
             yield error("predecessor", f"{path}.predecessor", "Name what is copied, as in DM.ARM.")
+        if isinstance(item, ValueLevel) and not item.conditions:
+            yield error("condition", f"{path}.conditions", "Say which records this row defines.")
         for condition in getattr(item, "conditions", ()):
             if condition.variable.upper() not in names:
                 yield error(
