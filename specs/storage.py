@@ -34,6 +34,14 @@ def read(name: str, sha256: str, *, storage: str = "default") -> bytes:
     return content
 
 
+def holds(name: str, content: bytes, *, storage: str = "default") -> bool:
+    with _explained("read from"):
+        if not storages[storage].exists(name):
+            return False
+        with storages[storage].open(name) as file:
+            return file.read() == content
+
+
 @contextmanager
 def _explained(verb: str) -> Iterator[None]:
     try:

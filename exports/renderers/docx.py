@@ -47,7 +47,9 @@ def render(edition: Edition) -> bytes:
 
 
 def _element(tag: str, **attributes: object) -> Any:
-    return OxmlElement(f"w:{tag}", {qn(f"w:{key}"): str(value) for key, value in attributes.items()})
+    return OxmlElement(
+        f"w:{tag}", {qn(f"w:{key}"): str(value) for key, value in attributes.items()}
+    )
 
 
 def _bookmark(number: int) -> str:
@@ -94,7 +96,9 @@ def _frame_pages(word: Any, edition: Edition) -> None:
 def _add_field(paragraph: Paragraph, instruction: str, *, close: bool = True) -> None:
     code = _element("instrText")
     code.text = instruction
-    begin, separate, end = (_element("fldChar", fldCharType=t) for t in ("begin", "separate", "end"))
+    begin, separate, end = (
+        _element("fldChar", fldCharType=t) for t in ("begin", "separate", "end")
+    )
     for part in (begin, code, separate, end) if close else (begin, code, separate):
         paragraph.add_run()._r.append(part)
 

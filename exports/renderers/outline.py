@@ -86,7 +86,9 @@ def _signatures(edition: Edition) -> list[Table]:
             ["SHA-256", signature.sha256],
         ]
         if gone := signature.withdrawn:
-            rows.append(["WITHDRAWN", f"{gone.name}, {timestamp(gone.withdrawn_at)}: {gone.reason}"])
+            rows.append(
+                ["WITHDRAWN", f"{gone.name}, {timestamp(gone.withdrawn_at)}: {gone.reason}"]
+            )
         blocks.append(rows)
     unsigned = [["Status", "Not signed"], ["SHA-256", edition.sha256]]
     return [Table("", (), (1, 4), rows) for rows in blocks or [unsigned]]

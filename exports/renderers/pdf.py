@@ -32,7 +32,9 @@ def render(edition: Edition) -> bytes:
     logger, missing = logging.getLogger("weasyprint"), _MissingGlyphs()
     logger.addHandler(missing)
     try:
-        pdf = weasyprint.HTML(string=html.render_paged(edition), url_fetcher=no_fetching).write_pdf()
+        pdf = weasyprint.HTML(
+            string=html.render_paged(edition), url_fetcher=no_fetching
+        ).write_pdf()
     finally:
         logger.removeHandler(missing)
     if missing.characters:

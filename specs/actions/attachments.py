@@ -14,17 +14,13 @@ from specs.document.shape import NOT_IN_LINE
 from specs.models import Attachment, Specification
 
 
-def require_size(size: int) -> None:
-    if size > settings.MAX_ATTACHMENT_MB * 2**20:
-        raise Refused(f"An attachment holds at most {settings.MAX_ATTACHMENT_MB} MB.")
-
-
 @transaction.atomic
 def upload(*, actor: User, spec: Specification, draft_id: UUID, file: UploadedFile) -> Attachment:
     """Store a file, which an `Attach` edit can then name in a confirmation."""
     spec = claim(spec, actor, Right.WRITE)
     held_draft(spec, actor, draft_id)
-    require_size(file.size or 0)
+    if (file.size or 0) > settings.MAX_ATTACHMENT_MB * 2**20:
+        raise Refused(f"An attachment holds at most {settings.MAX_ATTACHMENT_MB} MB.")
     content = file.read()
     sha256 = hashlib.sha256(content).hexdigest()
     attachment = Attachment.objects.create(

@@ -1,0 +1,53 @@
+"""Four users and three specifications: one approved, one to be signed, one being written."""
+
+from django.db import transaction
+
+from accounts import actions as accounts
+from accounts.models import Role, User
+from reviews.actions import signatures
+from specs.actions import creation, drafts, locks, versions
+from specs.actions.saving import Batch
+from specs.document.editing.operations import Edit, Set, Take
+from specs.models import Specification, Version
+from templates_lib import examples
+from templates_lib.models import Template
+
+_NAMES = {
+    Role.AUTHOR: "Ada Lindqvist",
+    Role.APPROVER: "Noor Haddad",
+    Role.PROGRAMMER: "Priya Raman",
+    Role.ADMIN: "Sam Okafor",
+}
+
+
+@transaction.atomic
+def install() -> list[tuple[User, str]]:
+    """Returns each user with their generated password."""
+    sign_ins = [accounts.bootstrap(username=r.value, name=n, role=r) for r, n in _NAMES.items()]
+    author, approver = sign_ins[0][0], sign_ins[1][0]
+
+    _create(author, "popk-oral")
+    _submit(author, _create(author, "exposure-response"))
+    spec = _create(author, "popk-oncology")
+    _submit(author, spec)
+    second = _submit(
+        author,
+        spec,
+        Take(table="variables", ids=frozenset({"altbl", "astbl"})),
+        Set(path="info.change_note", value="Added the liver enzymes as covariates."),
+    )
+    signatures.sign(actor=approver, version=second, sha256=second.sha256)
+    return sign_ins
+
+
+def _create(author: User, example: str) -> Specification:
+    document = examples.load(example)
+    template = Template.objects.get(name=document.info.dataset_type)
+    return creation.from_document(actor=author, document=document, template_version=template.latest)
+
+
+def _submit(author: User, spec: Specification, *edits: Edit) -> Version:
+    draft = locks.acquire(actor=author, spec=spec)
+    batch = Batch(id="demo", draft=draft.pk, revision=draft.revision, edits=list(edits))
+    draft, _ = drafts.save(actor=author, spec=spec, batch=batch)
+    return versions.submit(actor=author, spec=spec, draft_id=draft.pk, revision=draft.revision)

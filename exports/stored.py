@@ -1,0 +1,48 @@
+"""Each export is rendered once, so that everybody gets the same bytes."""
+
+import hashlib
+import logging
+from dataclasses import dataclass
+
+from exports.formats import Format
+from exports.models import Export
+from exports.renderers.errors import RenderError
+from reviews.editions import edition_of
+from specs import storage
+from specs.actions.guards import Refused
+from specs.models import Version
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+def fetch(version: Version, format_: Format) -> File:
+    """Storage that fails does not stop a download: the version is rendered again."""
+    edition = edition_of(version)
+    approval = sum(2 if signature.withdrawn else 1 for signature in edition.signatures)
+    key = {"version": version, "format": format_.key, "approval": approval}
+    try:
+        if export := Export.objects.filter(**key).first():
+            return File(export.filename, storage.read(export.stored_as, export.sha256))
+    except storage.StorageFailed:
+        logger.warning("Rendering %s again", export)
+    try:
+        file = File(format_.filename(edition), format_.render(edition))
+    except RenderError as error:
+        raise Refused(f"The {format_.title} export could not be made. {error}") from error
+    try:
+        stored_as = storage.write(f"exports/{file.sha256}", file.content)
+    except storage.StorageFailed:
+        return file
+    columns = {"filename": file.name, "stored_as": stored_as, "sha256": file.sha256}
+    Export.objects.update_or_create(**key, defaults=columns)
+    return file

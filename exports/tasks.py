@@ -1,0 +1,76 @@
+import logging
+from contextlib import suppress
+from pathlib import PurePosixPath
+from typing import Any
+
+from django.core.files.storage import storages
+from django.db import transaction
+from django.dispatch import receiver
+from django_tasks import task
+
+from audit import trail
+from exports import stored
+from exports.formats import FORMATS
+from exports.models import Delivery
+from reviews.signals import approval_changed
+from specs import storage
+from specs.actions.guards import Refused
+from specs.models import Version
+from specs.signals import version_written
+
+logger = logging.getLogger(__name__)
+
+
+@receiver([version_written, approval_changed])
+def _render_ahead(version: Version, **_: Any) -> None:
+    render_slow_formats.enqueue(version.pk)
+
+
+@task(priority=-10)
+def render_slow_formats(version_id: int) -> None:
+    version = Version.objects.get(pk=version_id)
+    for format_ in FORMATS.values():
+        if format_.slow:
+            with suppress(Refused):  # Whoever downloads it is told why.
+                stored.fetch(version, format_)
+
+
+@task()
+def carry_out_delivery(delivery_id: int) -> None:
+    with transaction.atomic():
+        delivery = Delivery.objects.select_for_update().get(pk=delivery_id)
+        if delivery.status != Delivery.Status.WAITING:
+            return
+        version = delivery.version
+        try:
+            with transaction.atomic():
+                file = stored.fetch(version, FORMATS[delivery.format])
+                delivery.location = _hand_over(version.specification.slug, file)
+            delivery.status, delivery.sha256 = Delivery.Status.DELIVERED, file.sha256
+            summary = f"Delivered {delivery.location}"
+        except Exception as error:
+            if not isinstance(error, Refused):
+                logger.exception("Delivery %s failed", delivery_id)
+            cause = error if isinstance(error, Refused) else "The fault is in the server’s log."
+            delivery.status, delivery.error = Delivery.Status.FAILED, str(cause)
+            summary = f"Could not deliver version {version.number} as {delivery}: {cause}"
+        delivery.save()
+        action = f"delivery {delivery.status}"
+        trail.record(None, action, version.specification, summary, sha256=delivery.sha256)
+
+
+def _hand_over(folder: str, file: stored.File) -> str:
+    """Write the file and its checksum, overwriting nothing, and say where it is."""
+    name = _write_once(f"{folder}/{file.name}", file)
+    listing = f"{file.sha256}  {PurePosixPath(name).name}\n"
+    _write_once(f"{name}.sha256", stored.File("", listing.encode()))
+    target: Any = storages["delivery"]
+    bucket = getattr(target, "bucket_name", None)
+    return f"s3://{bucket}/{target.location}/{name}" if bucket else target.path(name)
+
+
+def _write_once(name: str, file: stored.File) -> str:
+    if not storage.holds(name, file.content, storage="delivery"):
+        name = storage.write(name, file.content, storage="delivery")
+        storage.read(name, file.sha256, storage="delivery")
+    return name

@@ -1,0 +1,41 @@
+from typing import Any
+from urllib.parse import urlencode
+
+from django import template
+from django.urls import reverse
+from django.utils.safestring import SafeString, mark_safe
+
+from accounts.models import User
+from accounts.rights import Right, may
+from exports.formats import FORMATS
+from exports.models import Delivery
+from exports.renderers import html
+from specs.document import AttachedFile, Document
+from specs.models import Specification, Version
+
+register = template.Library()
+
+
+@register.simple_tag
+def document_body(spec: Specification, document: Document) -> SafeString:
+    def file_url(file: AttachedFile) -> str:
+        path = reverse("specs:attachment", args=[spec.slug, file.sha256])
+        return f"{path}?{urlencode({'name': file.name})}"
+
+    return mark_safe(html.render_body(document, file_url))  # noqa: S308
+
+
+@register.inclusion_tag("exports/panel.html")
+def export_panel(user: User, version: Version) -> dict[str, Any]:
+    return {"formats": FORMATS.values(), **delivery_list(user, version)}
+
+
+def delivery_list(user: User, version: Version) -> dict[str, Any]:
+    deliveries = list(version.deliveries.select_related("requested_by"))
+    return {
+        "slug": version.specification.slug,
+        "number": version.number,
+        "may_deliver": may(user, Right.DELIVER),
+        "deliveries": deliveries,
+        "waiting": any(row.status == Delivery.Status.WAITING for row in deliveries),
+    }

@@ -1,0 +1,1 @@
+"""The editor: which controls it has, and their HTML. static/js/editor drives them."""

@@ -1,0 +1,52 @@
+"""Which fields each table shows as columns. The rest of a variable is in its detail panel."""
+
+from dataclasses import dataclass
+
+from specs.document import (
+    ClinicalSource,
+    Codelist,
+    Confirmation,
+    Derivation,
+    Flag,
+    IncludedStudy,
+    Library,
+    PkSource,
+    Term,
+    Variable,
+)
+from specs.document.shape import Row
+
+
+@dataclass(frozen=True)
+class Grid:
+    row_type: type[Row]
+    noun: str
+    columns: tuple[str, ...]
+    details: bool = False
+
+
+GRIDS = {
+    "studies": Grid(IncludedStudy, "study", ("study", "cohorts")),
+    "pk_sources": Grid(PkSource, "PK source", ("study", "study_type", "lock_type")),
+    "clinical_sources": Grid(
+        ClinicalSource,
+        "clinical source",
+        ("study", "statistician", "raw_path", "sdtm_path", "adam_path", "other_path"),
+    ),
+    "libraries": Grid(Library, "library", ("name", "path")),
+    "variables": Grid(
+        Variable,
+        "variable",
+        ("name", "label", "unit", "type", "rounding", "missing", "notes", "source"),
+        details=True,
+    ),
+    "codelists": Grid(Codelist, "codelist", ("name", "nci_code"), details=True),
+    "terms": Grid(Term, "term", ("text", "number", "decode", "nci_code")),
+    "derivations": Grid(Derivation, "derivation", ("variable", "algorithm")),
+    "flags": Grid(Flag, "flag", ("number", "comment", "description")),
+    "confirmations": Grid(Confirmation, "confirmation", ("note", "file")),
+}
+
+
+def grid_at(table_path: str) -> Grid | None:
+    return GRIDS.get(table_path.rpartition(".")[2])

@@ -1,0 +1,28 @@
+"""How every view finds its specification: among those that the user may see."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.contrib import messages
+from django.shortcuts import get_object_or_404
+
+from accounts.rights import SignedInRequest
+from specs.actions.guards import Refused
+from specs.models import Specification, Version
+
+
+def find_spec(request: SignedInRequest, slug: str) -> Specification:
+    return get_object_or_404(Specification.objects.visible_to(request.user), slug=slug)
+
+
+def find_version(request: SignedInRequest, slug: str, number: int) -> Version:
+    return get_object_or_404(find_spec(request, slug).versions, number=number)
+
+
+@contextmanager
+def refusals_shown(request: SignedInRequest) -> Iterator[None]:
+    """A refusal ends the block, and is shown on the next page."""
+    try:
+        yield
+    except Refused as refusal:
+        messages.error(request, str(refusal))

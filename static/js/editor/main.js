@@ -1,0 +1,194 @@
+// Joins the editor's parts. The server owns the document and its rules; this page sends edits.
+
+import { controlAt, finishTyping, showPending, showSaved, watchCells } from "./cells.js";
+import { $, $$ } from "./dom.js";
+import { newId } from "./kept.js";
+import { csrfToken, Outbox } from "./outbox.js";
+import { Panel } from "./panel.js";
+import { listProblems, nearest, sectionOf, showProblems } from "./problems.js";
+import * as rows from "./rows.js";
+import { watchSpreadsheet } from "./spreadsheet.js";
+import { complain, showStatus } from "./status.js";
+
+const initial = JSON.parse($("#editor-state").textContent);
+const { urls } = initial;
+const outbox = new Outbox(initial);
+const uploads = new Set();
+let { findings } = initial;
+let panelIsOutdated = false;
+
+const panel = new Panel(urls.panel, (content, filter) => {
+  rows.prepareGrids(content);
+  showPending();
+  showProblems(findings, outbox.refused);
+  if (filter) filterOffers(Object.assign($("[data-filter-offers]"), { value: filter }));
+});
+
+function showState(state) {
+  ({ findings } = state);
+  $("[data-action=undo]").disabled = !state.can.undo;
+  $("[data-action=redo]").disabled = !state.can.redo;
+  showProblems(findings, outbox.refused);
+  if (panel.name === "problems") actions.problems();
+}
+
+function showSection() {
+  const id = $$("[data-section]").find((section) => `#${section.id}` === location.hash)?.id ?? "general";
+  $$("[data-section]").forEach((section) => (section.hidden = section.id !== id));
+  $$(".bar .tabs a").forEach((tab) => (tab.ariaCurrent = tab.hash === `#${id}` ? "page" : null));
+}
+
+async function openPanel(query) {
+  await outbox.settled();
+  await panel.load(query);
+}
+
+async function jump(path) {
+  history.replaceState(null, "", `#${sectionOf(path)}`);
+  showSection();
+  const { row } = nearest(path).dataset;
+  if (row) await openPanel({ details: row });
+  const control = nearest(path);
+  if (control.closest("tr")?.hidden) {
+    $("[data-filter]").value = "";
+    rows.filterRows(control.closest("[data-table]"), "");
+  }
+  control.focus();
+}
+
+function filterOffers(input) {
+  const text = input.value.trim().toLowerCase();
+  $$("[data-offers] li").forEach((item) => (item.hidden = !item.textContent.toLowerCase().includes(text)));
+}
+
+/** An edit after which the open panel has to be fetched again. */
+function restructure(edit, place) {
+  finishTyping();
+  panelIsOutdated = true;
+  outbox.add(edit, { place });
+}
+
+async function upload(input) {
+  const [file] = input.files;
+  if (file.size > initial.maxAttachmentMb * 2 ** 20) {
+    return complain(`${file.name} was not attached: the limit is ${initial.maxAttachmentMb} MB.`);
+  }
+  const body = new FormData();
+  body.append("draft", outbox.draft);
+  body.append("file", file);
+  $("#saved").textContent = "Uploading…";
+  const options = { method: "POST", body, redirect: "manual", headers: { "X-CSRFToken": csrfToken() } };
+  const reply = await fetch(urls.upload, options).then((response) => response.json()).catch(() => ({}));
+  showStatus(outbox, urls);
+  if (!reply.file) return complain(`${file.name} was not attached. ${reply.message ?? "The server did not take it; try again."}`);
+  outbox.add({ op: "attach", id: input.closest("tr").dataset.id, file: reply.file }, { place: `Attaching ${file.name}` });
+}
+
+const actions = {
+  undo: () => restructure({ op: "undo" }, "Undo"),
+  redo: () => restructure({ op: "redo" }, "Redo"),
+  problems: () => panel.show("problems", ...listProblems(findings, jump)),
+  "close-panel": () => panel.close(),
+  details: (target) => openPanel({ details: target.dataset.row }),
+  offers: (_, grid) => openPanel({ offers: grid.dataset.table }),
+  add: (_, grid) => rows.controlsOf(rows.addRow(grid, { after: rows.pickedRows(grid).at(-1) }))[0].focus(),
+  up: (_, grid) => rows.moveRows(grid, rows.pickedRows(grid), -1),
+  down: (_, grid) => rows.moveRows(grid, rows.pickedRows(grid), 1),
+  remove(_, grid) {
+    panelIsOutdated = !panel.element.contains(grid);
+    rows.removeRows(grid, rows.pickedRows(grid));
+  },
+  "start-codelist": ({ dataset }) => restructure({ op: "start-codelist", variable: dataset.variable, id: newId() }, "New codelist"),
+  detach: (target) => outbox.add({ op: "attach", id: target.closest("tr").dataset.id, file: null }, { place: "Removing a file" }),
+  download(target) {
+    const [, name, hash] = controlAt(`confirmations.${target.closest("tr").dataset.id}.file`).value.match(/^(.*) \(SHA-256 (\w+)\)$/) ?? [];
+    if (hash) window.open(`${urls.upload}${hash}/?${new URLSearchParams({ name })}`);
+  },
+};
+
+document.addEventListener("click", (event) => {
+  const { action, twice } = event.target.dataset;
+  if (action) actions[action](event.target, event.target.closest("[data-table]"));
+  if (twice && event.target.textContent !== twice) {
+    event.preventDefault();
+    event.target.textContent = twice;
+  }
+});
+
+document.addEventListener("input", ({ target }) => {
+  if (target.matches("[data-filter-offers]")) filterOffers(target);
+  if (target.matches("[data-reloads-panel]")) panelIsOutdated = true;
+  if (target.dataset.take) {
+    target.disabled = true;
+    restructure({ op: "take", table: target.closest("ul").dataset.offers, ids: target.dataset.take.split(" ") }, "Adding from the template");
+  }
+});
+
+document.addEventListener("change", async ({ target }) => {
+  if (target.type !== "file" || !target.files.length) return;
+  const work = upload(target);
+  uploads.add(work);
+  await work;
+  uploads.delete(work);
+  target.value = "";
+});
+
+document.addEventListener("focusin", ({ target }) => {
+  if (target.list?.id !== "variable-names") return;
+  target.list.replaceChildren(...$$("[data-path^='variables.'][data-path$='.name']").map(({ value }) => new Option("", value)));
+});
+
+document.addEventListener("keydown", (event) => {
+  const key = event.key?.toLowerCase();
+  if (key === "escape" && !panel.element.hidden) panel.close();
+  if (!(event.ctrlKey || event.metaKey) || event.target.type === "search" || !["z", "y"].includes(key)) return;
+  event.preventDefault();
+  actions[key === "y" || event.shiftKey ? "redo" : "undo"]();
+});
+
+// Submitting, releasing and discarding all act on the draft as this page shows it.
+$("#finish").addEventListener("submit", async (event) => {
+  const form = event.target;
+  const submitting = !event.submitter.hasAttribute("formaction");
+  event.preventDefault();
+  await Promise.all(uploads);
+  if (!(await outbox.settled())) return;
+  if (submitting && outbox.refused.length) return complain("Some changes are not saved. Correct or dismiss them first.");
+  if (submitting && findings.some((finding) => finding.severity === "error")) return actions.problems();
+  form.elements.revision.value = outbox.revision;
+  form.elements.csrfmiddlewaretoken.value = csrfToken();
+  if (!submitting) form.action = event.submitter.formAction;
+  form.submit();
+});
+
+window.addEventListener("beforeunload", (event) => {
+  const reloadingToMerge = outbox.halted && outbox.kept;
+  if (uploads.size || (outbox.entries.length && !reloadingToMerge)) event.preventDefault();
+});
+window.addEventListener("hashchange", showSection);
+window.addEventListener("pageshow", (event) => event.persisted && location.reload());
+
+let refusedBefore = 0;
+outbox.addEventListener("change", () => {
+  showStatus(outbox, urls);
+  if (outbox.refused.length !== refusedBefore) showProblems(findings, outbox.refused);
+  refusedBefore = outbox.refused.length;
+});
+outbox.addEventListener("saved", ({ detail: reply }) => {
+  rows.showOrders(reply);
+  showSaved(reply.values);
+  showState(reply);
+  if (panelIsOutdated && !outbox.entries.length) {
+    panelIsOutdated = false;
+    panel.reload();
+  }
+});
+
+watchCells(outbox);
+rows.watchRows(outbox);
+watchSpreadsheet(complain);
+showSection();
+showState(initial);
+await outbox.recover();
+showPending();
+$("#sections").inert = false;
