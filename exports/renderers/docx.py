@@ -1,138 +1,135 @@
-"""A real Word document: heading styles, a contents field, repeated table headers."""
+"""The specification as a Word document."""
 
-import io
-from typing import Any
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-import docx
-from docx.enum.section import WD_ORIENT
-from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_TAB_ALIGNMENT, WD_TAB_LEADER
+from docx.document import Document
+from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
-from docx.shared import Mm, Pt, RGBColor
-from docx.text.paragraph import Paragraph
+from docx.oxml.xmlchemy import BaseOxmlElement
+from docx.text.paragraph import Paragraph as WordParagraph
 
-from exports.renderers import facts, outline
+from exports.renderers import docx_styles, docx_tables
+from exports.renderers.blocks import Block, Fields, Paragraph, Table
+from exports.renderers.report import Heading, Report, compose, shorten
 from specs.document import Edition
 
-_TEXT_MM = 265
-_ACCENT, _RED, _GREEN = (RGBColor.from_string(code) for code in ("0B5C6B", "B3261E", "17632F"))
+_PROPERTY_LENGTH = 255
 
 
 def render(edition: Edition) -> bytes:
-    word, sections, identity = docx.Document(), outline.whole(edition), facts.identity(edition)
-    _define_styles(word)
-    _frame_pages(word, edition)
+    report = compose(edition)
+    word = docx_styles.blank()
+    _set_properties(word, report)
+    _add_margins(word, report)
+    word.add_paragraph(report.subject, "Subtitle")
+    word.add_paragraph(report.title, "Title")
+    _add_block(word, report.cover)
+    _add_contents(word, list(report.contents()))
+    for section in report.sections:
+        heading = _add_heading(word, Heading(1, section.anchor(), section.title))
+        if section is report.sections[0]:
+            heading.paragraph_format.page_break_before = True
+        for block in section.blocks:
+            if block.title:
+                _add_heading(word, Heading(2, section.anchor(block), block.title))
+            _add_block(word, block)
+    return _save(word)
+
+
+def _set_properties(word: Document, report: Report) -> None:
     properties = word.core_properties
-    properties.title, properties.author, properties.comments = identity[:255], "pmxspec", ""
-
-    word.add_paragraph("Dataset specification", "Subtitle")
-    word.add_paragraph(edition.document.general.title or identity, "Title")
-    for line in (identity, *(map(str, edition.signatures or ["DRAFT: not approved"]))):
-        word.add_paragraph(line)
-    _add_contents(word, sections)
-    for number, section in enumerate(sections, 1):
-        heading = word.add_heading(f"{number}. {section.title}", 1)
-        heading.paragraph_format.page_break_before = number == 1
-        heading._p.insert(1, _element("bookmarkStart", id=number, name=_bookmark(number)))
-        heading._p.append(_element("bookmarkEnd", id=number))
-        tables = [table for table in section.tables if table.rows]
-        for table in tables:
-            _add_table(word, table)
-        if not tables:
-            word.add_paragraph("None.")
-    output = io.BytesIO()
-    word.save(output)
-    return output.getvalue()
+    # python-docx's template comes with its own author, dates and preview picture.
+    del properties._element[:]
+    relations = word.part.package.rels
+    for key in [key for key, to in relations.items() if to.reltype == RELATIONSHIP_TYPE.THUMBNAIL]:
+        del relations[key]
+    properties.title = shorten(report.title, _PROPERTY_LENGTH)
+    properties.author = shorten(report.author, _PROPERTY_LENGTH)
+    properties.subject = report.subject
+    properties.identifier = report.header
+    properties.content_status = report.status
+    properties.language = "en-GB"
+    if report.changed_at:
+        properties.created = properties.modified = report.changed_at
 
 
-def _element(tag: str, **attributes: object) -> Any:
-    return OxmlElement(
-        f"w:{tag}", {qn(f"w:{key}"): str(value) for key, value in attributes.items()}
-    )
-
-
-def _bookmark(number: int) -> str:
-    return f"_Toc90000000{number}"
-
-
-def _define_styles(word: Any) -> None:
-    styles = word.styles
-    styles["Normal"].font.name, styles["Normal"].font.size = "Arial", Pt(10)
-    styles["Normal"].paragraph_format.space_after = Pt(4)
-    for name in ("Title", "Subtitle", "Heading 1", "Heading 2"):
-        styles[name].font.color.rgb = _ACCENT
-    for name in ("Table Text", "Table Heading", "toc 1"):
-        styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
-    for name in ("Table Text", "Table Heading"):
-        styles[name].font.size, layout = Pt(8.5), styles[name].paragraph_format
-        layout.space_before = layout.space_after = Pt(1.5)
-        layout.line_spacing = 1
-    styles["Table Heading"].font.bold = True
-    styles["Table Heading"].paragraph_format.keep_with_next = True
-    contents = styles["toc 1"].paragraph_format.tab_stops
-    contents.add_tab_stop(Mm(150), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS)
-    for name in ("Header", "Footer"):
-        styles[name].font.size, stops = Pt(8), styles[name].paragraph_format.tab_stops
-        stops.clear_all()
-        stops.add_tab_stop(Mm(_TEXT_MM), WD_TAB_ALIGNMENT.RIGHT)
-
-
-def _frame_pages(word: Any, edition: Edition) -> None:
-    page = word.sections[0]
-    page.orientation, page.page_width, page.page_height = WD_ORIENT.LANDSCAPE, Mm(297), Mm(210)
-    page.left_margin = page.right_margin = Mm(16)
-    page.top_margin = page.bottom_margin = Mm(22)
-    header, footer = page.header.paragraphs[0], page.footer.paragraphs[0]
-    header.add_run(f"{facts.identity(edition)}\t")
-    status = header.add_run(edition.status).font
-    status.bold, status.size, status.color.rgb = True, Pt(12), _GREEN if edition.approved else _RED
-    footer.add_run(f"SHA-256 {edition.sha256}\tPage ")
+def _add_margins(word: Document, report: Report) -> None:
+    header, footer = word.sections[0].header.paragraphs[0], word.sections[0].footer.paragraphs[0]
+    header.add_run(f"{report.header}\t")
+    header.add_run(report.status, "Approved" if report.approved else "Draft")
+    footer.add_run(f"{report.footer}\tPage ")
     _add_field(footer, "PAGE")
     footer.add_run(" of ")
     _add_field(footer, "NUMPAGES")
 
 
-def _add_field(paragraph: Paragraph, instruction: str, *, close: bool = True) -> None:
+def _add_contents(word: Document, headings: list[Heading]) -> None:
+    """Only Word knows where its pages break, so it is asked to fill in the numbers on opening."""
+    word.add_paragraph("Contents", "TOC Heading")
+    for heading in headings:
+        entry = word.add_paragraph(style=f"toc {heading.level}")
+        if heading is headings[0]:
+            _open_field(entry, r'TOC \o "1-2" \h \z')
+        link = _element("hyperlink", anchor=_bookmark(heading))
+        link.append(entry.add_run(heading.title)._r)
+        entry._p.append(link)
+    _mark_field(entry, "end")
+    compatibility = word.settings.element.find(qn("w:compat"))
+    compatibility.addprevious(_element("updateFields", val="true"))
+
+
+def _add_heading(word: Document, heading: Heading) -> WordParagraph:
+    paragraph = word.add_heading(level=heading.level)
+    number = str(word.element.body.index(paragraph._p))
+    paragraph._p.append(_element("bookmarkStart", id=number, name=_bookmark(heading)))
+    paragraph.add_run(heading.title)
+    paragraph._p.append(_element("bookmarkEnd", id=number))
+    return paragraph
+
+
+def _bookmark(heading: Heading) -> str:
+    return heading.anchor.replace("-", "_")
+
+
+def _add_block(word: Document, block: Block) -> None:
+    match block:
+        case Paragraph():
+            word.add_paragraph(block.text)
+        case Fields():
+            docx_tables.add_fields(word, block)
+        case Table():
+            docx_tables.add_table(word, block)
+
+
+def _add_field(paragraph: WordParagraph, instruction: str) -> None:
+    _open_field(paragraph, instruction)
+    _mark_field(paragraph, "end")
+
+
+def _open_field(paragraph: WordParagraph, instruction: str) -> None:
+    """What follows, up to the end mark, is the field's result until Word works it out again."""
+    _mark_field(paragraph, "begin")
     code = _element("instrText")
     code.text = instruction
-    begin, separate, end = (
-        _element("fldChar", fldCharType=t) for t in ("begin", "separate", "end")
-    )
-    for part in (begin, code, separate, end) if close else (begin, code, separate):
-        paragraph.add_run()._r.append(part)
+    paragraph.add_run()._r.append(code)
+    _mark_field(paragraph, "separate")
 
 
-def _add_contents(word: Any, sections: list[outline.Section]) -> None:
-    """Only the word processor knows the page numbers, so it is asked to fill them on opening."""
-    word.add_paragraph("Contents", "Subtitle").paragraph_format.space_before = Pt(24)
-    for number, section in enumerate(sections, 1):
-        entry = word.add_paragraph(style="toc 1")
-        if number == 1:
-            _add_field(entry, r'TOC \o "1-1" \h', close=False)
-        entry.add_run(f"{number}. {section.title}\t")
-        _add_field(entry, rf"PAGEREF {_bookmark(number)} \h")
-    entry.add_run()._r.append(_element("fldChar", fldCharType="end"))
-    word.settings.element.find(qn("w:compat")).addprevious(_element("updateFields", val="true"))
+def _mark_field(paragraph: WordParagraph, mark: str) -> None:
+    paragraph.add_run()._r.append(_element("fldChar", fldCharType=mark))
 
 
-def _add_table(word: Any, content: outline.Table) -> None:
-    if content.title:
-        word.add_heading(content.title, 2)
-    table = word.add_table(0, len(content.widths), "Table Grid")
-    table.autofit = False
-    for column, share in zip(table.columns, content.percentages, strict=True):
-        column.width = Mm(_TEXT_MM * share / 100)
-    # Setting a style by name searches all styles, for every cell.
-    text, heading = (word.styles[name].style_id for name in ("Table Text", "Table Heading"))
-    for cells in [content.header, *content.rows] if content.header else content.rows:
-        row, is_header = table.add_row(), cells is content.header
-        if is_header:
-            row._tr.get_or_add_trPr().append(_element("tblHeader"))
-        for cell, value in zip(row.cells, cells, strict=True):
-            paragraph = cell.paragraphs[0]
-            paragraph._p.style = heading if is_header else text
-            paragraph.add_run(str(value))
-            if is_header:
-                cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", fill="EEF2F5"))
-    word.add_paragraph(style="Table Text")
+def _element(tag: str, **attributes: str) -> BaseOxmlElement:
+    return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): value for name, value in attributes.items()})
+
+
+def _save(word: Document) -> bytes:
+    """Packed again without the time of day, so that one edition always has one checksum."""
+    dated, undated = BytesIO(), BytesIO()
+    word.save(dated)
+    with ZipFile(dated) as source, ZipFile(undated, "w") as target:
+        for name in source.namelist():
+            target.writestr(ZipInfo(name), source.read(name), ZIP_DEFLATED)
+    return undated.getvalue()

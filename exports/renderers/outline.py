@@ -1,162 +1,195 @@
-"""What a readable document says, once. The review page, PDF and Word all walk this."""
+"""All that a reader sees of a specification, said once for the review page, PDF and Word."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
-from exports.renderers import facts
-from specs.document import AttachedFile, Document, Edition, ValueLevel, Variable, cells
-from specs.document.edition import timestamp
+from exports.renderers.blocks import Block, Fields, Paragraph, Section, Table, TableRow
+from specs.document import Codelist, Confirmation, Document, Term, ValueLevel, Variable
+from specs.document.cells import show
 from specs.document.shape import Part, Row
 
-Cell = str | AttachedFile
+_NOT_SHOWN = {"id", "required", "protected"}
+_EVERYDAY = ("name", "label", "unit", "type", "rounding", "missing")
+_PROSE = ("notes", "source")
+_DEFINITION = (
+    "data_type",
+    "length",
+    "significant_digits",
+    "display_format",
+    "mandatory",
+    "codelist",
+    "origin",
+    "origin_source",
+    "predecessor",
+    "assigned_value",
+)
+_TERM = ("text", "number", "decode", "nci_code")
+_CODES_AT_A_GLANCE = 12
+_NOTHING = "None."
 
 
-@dataclass(frozen=True)
-class Table:
-    """Without a header, the first cell of each row names the second. Widths are shares."""
-
-    title: str
-    header: Sequence[str]
-    widths: Sequence[int]
-    rows: Sequence[Sequence[Cell]]
-
-    @property
-    def percentages(self) -> list[float]:
-        return [round(100 * width / sum(self.widths), 1) for width in self.widths]
-
-
-@dataclass(frozen=True)
-class Section:
-    key: str
-    title: str
-    tables: Sequence[Table]
-
-
-def body(document: Document) -> list[Section]:
-    sources = [
-        _rows(document, "studies", study=1, cohorts=4),
-        _rows(document, "pk_sources", study=1, study_type=2, lock_type=2),
-        _rows(
-            document,
-            "clinical_sources",
-            **{"study": 2, "statistician": 2, "raw_path": 3, "sdtm_path": 3},
-            **{"adam_path": 3, "other_path": 3},
-        ),
-        _rows(document, "libraries", name=1, path=4),
-    ]
-    missing = [[document.missing_data]] if document.missing_data else []
-    derivations = [
-        _rows(document, "derivations", variable=1, algorithm=7),
-        Table(Document.title_of("missing_data"), (), (1,), missing),
-        _rows(document, "flags", number=1, comment=3, description=4),
-    ]
-    confirmations = [[row.note, row.file or ""] for row in document.confirmations]
+def sections(document: Document) -> list[Section]:
+    title = Document.title_of
+    information = _values(document.info) | {title("schema_version"): show(document.schema_version)}
     return [
-        Section("information", "Specification information", [_fields(document.info)]),
-        Section("general", "General information", [_fields(document.general), *sources]),
-        Section("structure", "Dataset structure", _structure(document)),
-        Section("derivations", "Derivations", derivations),
-        Section(
-            "confirmations", "Confirmations", [Table("", ("Note", "File"), (2, 1), confirmations)]
-        ),
+        Section("information", title("info"), [Fields(information)]),
+        Section("general", title("general"), list(_general(document))),
+        Section("structure", "Dataset structure", list(_structure(document))),
+        Section("derivations", title("derivations"), list(_derivations(document))),
+        Section("confirmations", title("confirmations"), [_confirmations(document.confirmations)]),
     ]
 
 
-def whole(edition: Edition) -> list[Section]:
-    history = [
-        [str(entry.version), entry.author, timestamp(entry.submitted_at), entry.note]
-        for entry in edition.history
-    ]
-    versions = Table("", ("Version", "Author", "Submitted", "Change note"), (1, 2, 2, 6), history)
-    return [
-        *body(edition.document),
-        Section("history", "Version history", [versions]),
-        Section("signatures", "Signatures", _signatures(edition)),
-    ]
+def _values(part: Part) -> dict[str, str]:
+    return {part.title_of(field): text for field, value in part if (text := show(value))}
 
 
-def _signatures(edition: Edition) -> list[Table]:
-    blocks = []
-    for signature in edition.signatures:
-        rows = [
-            ["Meaning", signature.meaning],
-            ["Signed by", f"{signature.name} ({signature.username})"],
-            ["Date and time", timestamp(signature.signed_at)],
-            ["Record", facts.identity(edition)],
-            ["SHA-256", signature.sha256],
-        ]
-        if gone := signature.withdrawn:
-            rows.append(
-                ["WITHDRAWN", f"{gone.name}, {timestamp(gone.withdrawn_at)}: {gone.reason}"]
+def _titles(part: type[Part], fields: Sequence[str]) -> tuple[str, ...]:
+    return tuple(map(part.title_of, fields))
+
+
+def _cells(part: Part, fields: Sequence[str]) -> tuple[str, ...]:
+    return tuple(show(getattr(part, field)) for field in fields)
+
+
+def _listing(document: Document, table: str, title: str = "") -> Block:
+    """One of the document's tables whose rows need no explaining."""
+    rows: tuple[Row, ...] = getattr(document, table)
+    if not rows:
+        return Paragraph(_NOTHING, title)
+    part = type(rows[0])
+    fields = [field for field in part.model_fields if field not in _NOT_SHOWN]
+    lines = tuple(TableRow(_cells(row, fields), f"{table}.{row.id}") for row in rows)
+    return Table(_titles(part, fields), lines, title).compact()
+
+
+def _general(document: Document) -> Iterator[Block]:
+    values = _values(document.general)
+    yield Fields(values) if values else Paragraph(_NOTHING)
+    for table in ("studies", "pk_sources", "clinical_sources", "libraries"):
+        if getattr(document, table):
+            yield _listing(document, table, Document.title_of(table))
+
+
+def _structure(document: Document) -> Iterator[Block]:
+    names = _codelist_names(document)
+    if document.variables:
+        yield _variables(document)
+        yield _presence(document.variables)
+    else:
+        yield Paragraph(_NOTHING, Document.title_of("variables"))
+    for table in (
+        _attributes(document.variables, names),
+        _value_levels(document.variables, names),
+        _codelists(document.codelists, names),
+    ):
+        if table.rows:
+            yield table.compact()
+
+
+def _variables(document: Document) -> Table:
+    keys, codelists = document.key_order(), document.codelists_by_id()
+    rows = (
+        TableRow(
+            (
+                show(keys.get(variable.name.upper())),
+                *_cells(variable, _EVERYDAY),
+                _codes(variable, codelists.get(variable.codelist)),
+                *_cells(variable, _PROSE),
+            ),
+            f"variables.{variable.id}",
+        )
+        for variable in document.variables
+    )
+    headings = ("Key", *_titles(Variable, _EVERYDAY), "Codes", *_titles(Variable, _PROSE))
+    return Table(headings, tuple(rows), Document.title_of("variables"))
+
+
+def _codes(variable: Variable, codelist: Codelist | None) -> str:
+    codes = codelist.codes(variable.type) if codelist else {}
+    lines = [f"{value} = {meaning}" if meaning else value for value, meaning in codes.items()]
+    if len(lines) > _CODES_AT_A_GLANCE:
+        lines[_CODES_AT_A_GLANCE:] = [f"… {len(lines)} codes in all, listed below"]
+    return "\n".join(lines)
+
+
+def _presence(variables: Sequence[Variable]) -> Paragraph:
+    optional = [v.name or f"row {n}" for n, v in enumerate(variables, 1) if not v.must_exist]
+    but = f", except {', '.join(optional)}" if optional else ""
+    return Paragraph(f"Every column must exist in the dataset{but}.")
+
+
+def _codelist_names(document: Document) -> dict[str, str]:
+    """What to call each codelist, by id: its name, as long as that tells it from the others."""
+    codelists = document.codelists_by_id().values()
+    uses = Counter(codelist.name for codelist in codelists)
+    return {
+        c.id: (f"{c.name} ({c.id})" if uses[c.name] > 1 else c.name) if c.name else c.id
+        for c in codelists
+    }
+
+
+def _definition(item: Variable | ValueLevel, names: dict[str, str]) -> tuple[str, ...]:
+    cells = dict(zip(_DEFINITION, _cells(item, _DEFINITION), strict=True))
+    if item.codelist:
+        cells["codelist"] = names.get(item.codelist, f"{item.codelist} (not defined)")
+    return tuple(cells.values())
+
+
+def _attributes(variables: Sequence[Variable], names: dict[str, str]) -> Table:
+    others = ("role", "twin", "comment")
+    rows = (TableRow((v.name, *_definition(v, names), *_cells(v, others))) for v in variables)
+    return Table(
+        _titles(Variable, ("name", *_DEFINITION, *others)),
+        tuple(row for row in rows if any(row.cells[1:])),
+        "Further attributes",
+    )
+
+
+def _value_levels(variables: Sequence[Variable], names: dict[str, str]) -> Table:
+    others = ("method", "comment")
+    rows = (
+        TableRow(
+            (
+                variable.name,
+                "\nand ".join(map(str, level.conditions)),
+                level.label,
+                *_definition(level, names),
+                *_cells(level, others),
             )
-        blocks.append(rows)
-    unsigned = [["Status", "Not signed"], ["SHA-256", edition.sha256]]
-    return [Table("", (), (1, 4), rows) for rows in blocks or [unsigned]]
+        )
+        for variable in variables
+        for level in variable.value_levels
+    )
+    headings = _titles(ValueLevel, ("conditions", "label", *_DEFINITION, *others))
+    title = Variable.title_of("value_levels")
+    return Table((Variable.title_of("name"), *headings), tuple(rows), title)
 
 
-def _fields(part: Part) -> Table:
-    shown = ((part.title_of(field), cells.show(value)) for field, value in part)
-    return Table("", (), (1, 4), [[title, text] for title, text in shown if text])
+def _codelists(codelists: Sequence[Codelist], names: dict[str, str]) -> Table:
+    rows = (
+        TableRow((names[codelist.id], codelist.nci_code, *_cells(term, _TERM)))
+        for codelist in codelists
+        for term in codelist.terms or (Term(),)
+    )
+    code = f"Codelist {Codelist.title_of('nci_code')}"
+    headings = (Codelist.title_of("name"), code, *_titles(Term, _TERM))
+    return Table(headings, tuple(rows), Document.title_of("codelists"))
 
 
-def _rows(document: Document, table: str, **widths: int) -> Table:
-    rows: Sequence[Row] = getattr(document, table)
-    header = [rows[0].title_of(field) for field in widths] if rows else []
-    content = [[cells.show(getattr(row, field)) for field in widths] for row in rows]
-    return Table(Document.title_of(table), header, list(widths.values()), content)
+def _derivations(document: Document) -> Iterator[Block]:
+    yield _listing(document, "derivations")
+    yield Paragraph(document.missing_data or _NOTHING, Document.title_of("missing_data"))
+    yield _listing(document, "flags", Document.title_of("flags"))
 
 
-def _structure(document: Document) -> list[Table]:
-    codelists, keys = document.codelists_by_id(), document.key_order()
-    names = {key: codelist.name for key, codelist in codelists.items()}
-    variables = [
-        [
-            *(v.name, v.label, v.unit, v.type, v.rounding, v.missing or "blank"),
-            "\n".join(filter(None, [v.notes, *facts.codes(codelists.get(v.codelist), v)])),
-            v.source,
-        ]
-        for v in document.variables
-    ]
-    header = ("Name", "Label", "Unit", "Type", "Rounding", "Missing", "Notes and codes", "Source")
-    attributes = [
-        [v.name, cells.show(keys.get(v.name.upper())), *_definition(v, names)]
-        for v in document.variables
-    ]
-    levels = [
-        [v.name, " and ".join(map(str, level.conditions)), *_definition(level, names)]
-        for v in document.variables
-        for level in v.value_levels
-    ]
-    defined = ("Data type", "Length", "Mandatory", "Origin", "Codelist", "Other attributes")
-    terms = [
-        [_coded(c.name, c.nci_code), term.text, term.number, _coded(term.decode, term.nci_code)]
-        for c in document.codelists
-        for term in c.terms
-    ]
-    return [
-        Table("Variables", header, (10, 19, 10, 6, 9, 8, 25, 15), variables),
-        Table("Attributes", ("Name", "Key", *defined), (10, 5, 9, 7, 10, 24, 14, 23), attributes),
-        Table("Value level", ("Name", "Where", *defined), (10, 16, 9, 7, 10, 18, 12, 20), levels),
-        Table("Codelists", ("Codelist", "Text value", "Number", "Meaning"), (3, 4, 1, 4), terms),
-    ]
-
-
-def _definition(item: Variable | ValueLevel, codelists: dict[str, str]) -> list[str]:
-    others: Iterable[str] = ("significant_digits", "display_format", "assigned_value", "comment")
-    others = (*others, *(("role", "twin") if isinstance(item, Variable) else ("label", "method")))
-    shown = ((item.title_of(field), cells.show(getattr(item, field))) for field in others)
-    lines = [f"{title}: {text}" for title, text in shown if text]
-    if isinstance(item, Variable) and not item.must_exist:
-        lines.append("The column may be absent")
-    return [
-        item.data_type,
-        cells.show(item.length),
-        cells.show(item.mandatory),
-        ", ".join(filter(None, (item.origin, item.origin_source, item.predecessor))),
-        codelists.get(item.codelist, item.codelist),
-        "\n".join(lines),
-    ]
-
-
-def _coded(text: str, nci_code: str) -> str:
-    return f"{text} ({nci_code})" if nci_code else text
+def _confirmations(confirmations: Sequence[Confirmation]) -> Block:
+    if not confirmations:
+        return Paragraph(_NOTHING)
+    rows = []
+    for row in confirmations:
+        file = row.file
+        about = (file.name, f"{file.size:,}", file.sha256) if file else ("", "", "")
+        rows.append(TableRow((row.note, *about), f"confirmations.{row.id}", file))
+    headings = (*_titles(Confirmation, ("note", "file")), "Bytes", "SHA-256 of the file")
+    return Table(headings, tuple(rows)).compact()

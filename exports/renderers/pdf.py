@@ -1,45 +1,54 @@
-import logging
-import threading
+"""The specification as a PDF, laid out by WeasyPrint from the HTML of the review page."""
 
+import unicodedata
+from types import ModuleType
+
+from config.paths import ROOT
 from exports.renderers import html
 from exports.renderers.errors import RenderError
+from exports.renderers.report import compose
 from specs.document import Edition
 
-
-class _MissingGlyphs(logging.Handler):
-    """WeasyPrint only logs that it drew an empty box for a character."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.thread = threading.get_ident()
-        self.characters: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        message = record.getMessage()
-        if record.thread == self.thread and message.startswith(".notdef"):
-            self.characters.append(message.partition(": ")[2])
+_STYLESHEETS = (ROOT / "static/css/document.css", ROOT / "templates/document/print.css")
+_CHARACTERS_NAMED = 5
 
 
 def render(edition: Edition) -> bytes:
+    weasyprint = _weasyprint()
+    page = weasyprint.HTML(
+        string=html.render_report(compose(edition)),
+        url_fetcher=weasyprint.URLFetcher(allowed_protocols=(), fail_on_errors=True),
+    )
+    sheets = [weasyprint.CSS(string=path.read_text(encoding="utf-8")) for path in _STYLESHEETS]
+    laid_out = page.render(stylesheets=sheets, presentational_hints=True)
+    content: bytes = laid_out.write_pdf()
+    # Only writing chooses the glyphs. WeasyPrint draws a box for one that it lacks, and goes on.
+    if lacking := {chr(code) for font in laid_out.fonts.values() for code in font.missing}:
+        raise RenderError(_no_font_for(sorted(lacking)))
+    return content
+
+
+def _weasyprint() -> ModuleType:
     try:
         import weasyprint
-    except OSError:
+    except OSError as error:
         raise RenderError(
-            "PDF needs the Pango library. On Debian or Ubuntu: apt install libpango-1.0-0 "
-            "libpangoft2-1.0-0 libharfbuzz-subset0. On macOS: brew install pango."
-        ) from None
-    no_fetching = weasyprint.URLFetcher(allowed_protocols=())
-    logger, missing = logging.getLogger("weasyprint"), _MissingGlyphs()
-    logger.addHandler(missing)
-    try:
-        pdf = weasyprint.HTML(
-            string=html.render_paged(edition), url_fetcher=no_fetching
-        ).write_pdf()
-    finally:
-        logger.removeHandler(missing)
-    if missing.characters:
-        raise RenderError(
-            f"No installed font has the character {missing.characters[0]}, so the PDF would "
-            "hide it. Install one that does, such as Noto (fonts-noto-core, fonts-noto-cjk)."
-        )
-    return pdf
+            "PDF needs the Pango library, which could not be loaded. Install it with "
+            "`apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0` on Debian or "
+            "Ubuntu, `dnf install pango` on Red Hat, or `brew install pango` on macOS."
+        ) from error
+    return weasyprint
+
+
+def _no_font_for(characters: list[str]) -> str:
+    named = ", ".join(
+        f"“{character}” (U+{ord(character):04X} {unicodedata.name(character, 'with no name')})"
+        for character in characters[:_CHARACTERS_NAMED]
+    )
+    if len(characters) > _CHARACTERS_NAMED:
+        named += f" and {len(characters) - _CHARACTERS_NAMED} more"
+    return (
+        f"The PDF would not show {named}: this machine has no font for it. Install one that has "
+        "it (on Debian or Ubuntu, `apt install fonts-noto-core fonts-noto-cjk` covers most "
+        "scripts), change the text, or export to Word."
+    )

@@ -1,0 +1,120 @@
+"""The outline as a document that stands alone: a cover, margins, its history and signatures."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from exports.renderers import outline
+from exports.renderers.blocks import Block, Fields, Paragraph, Section, Table, TableRow
+from specs.document import Edition, Information, SignatureBlock
+from specs.document.cells import show
+from specs.document.edition import timestamp
+
+_ID_IN_HEADER = 100
+
+
+class Heading(NamedTuple):
+    level: int
+    anchor: str
+    title: str
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    subject: str
+    author: str
+    changed_at: datetime | None
+    approved: bool
+    status: str
+    header: str
+    footer: str
+    cover: Fields
+    sections: list[Section]
+
+    def contents(self) -> Iterator[Heading]:
+        for section in self.sections:
+            yield Heading(1, section.anchor(), section.title)
+            for block in section.blocks:
+                if block.title:
+                    yield Heading(2, section.anchor(block), block.title)
+
+
+def compose(edition: Edition) -> Report:
+    document = edition.document
+    info, general = document.info, document.general
+    version = show(info.version)
+    cover = {
+        Information.title_of("spec_id"): info.spec_id,
+        Information.title_of("version"): version,
+        "Dataset": ": ".join(filter(None, [general.dataset_name, general.dataset_label])),
+        "Status": edition.status,
+        "SHA-256": edition.sha256,
+    }
+    header = [shorten(info.spec_id, _ID_IN_HEADER), version and f"Version {version}"]
+    moments = [
+        *(entry.submitted_at for entry in edition.history),
+        *(signature.signed_at for signature in edition.signatures),
+        *(s.withdrawn.withdrawn_at for s in edition.signatures if s.withdrawn),
+    ]
+    return Report(
+        title=general.title or general.dataset_label or info.spec_id or "Untitled",
+        subject="Dataset specification",
+        author=info.author,
+        changed_at=max(moments).astimezone(UTC) if moments else None,
+        approved=edition.approved,
+        status=edition.status,
+        header=" · ".join(filter(None, header)),
+        footer=f"SHA-256 {edition.sha256[:12]}",
+        cover=Fields({name: value for name, value in cover.items() if value}),
+        sections=[
+            *outline.sections(document),
+            Section("history", "Version history", [_history(edition)]),
+            Section("signatures", "Signatures", list(_signatures(edition))),
+        ],
+    )
+
+
+def shorten(text: str, limit: int) -> str:
+    """For places with little room. The whole text always stands in the body too."""
+    return text if len(text) <= limit else f"{text[: limit - 1]}…"
+
+
+def _history(edition: Edition) -> Block:
+    if not edition.history:
+        return Paragraph("No history is recorded.")
+    rows = (
+        TableRow((str(entry.version), entry.author, timestamp(entry.submitted_at), entry.note))
+        for entry in edition.history
+    )
+    headings = ("Version", "Submitted by", "Submitted at", Information.title_of("change_note"))
+    return Table(headings, tuple(rows))
+
+
+def _signatures(edition: Edition) -> Iterator[Block]:
+    if not edition.signatures:
+        yield Paragraph("Not signed.")
+    elif not edition.approved:
+        yield Paragraph("No signature is in force.")
+    for signature in edition.signatures:
+        yield _signature(signature, show(edition.document.info.version))
+
+
+def _signature(signature: SignatureBlock, version: str) -> Fields:
+    values = {
+        "Meaning": signature.meaning,
+        "Printed name": signature.name,
+        "User name": signature.username,
+        "Date and time": timestamp(signature.signed_at),
+        "Version": version,
+        "SHA-256": signature.sha256,
+    }
+    if withdrawn := signature.withdrawn:
+        values |= {
+            "Meaning": f"{signature.meaning} (WITHDRAWN)",
+            "Withdrawn by": withdrawn.name,
+            "Withdrawn at": timestamp(withdrawn.withdrawn_at),
+            "Reason": withdrawn.reason,
+        }
+    return Fields(values)
