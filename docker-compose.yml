@@ -2,6 +2,8 @@
 x-pmxspec: &pmxspec
   build: .
   restart: unless-stopped
+  env_file: .env
+  volumes: ["home:/home/pmxspec"]
   environment:
     DATABASE_URL: postgresql://pmxspec:${POSTGRES_PASSWORD:?set it in .env}@postgres/pmxspec
     PMXSPEC_SECRET_KEY: ${PMXSPEC_SECRET_KEY:?set it in .env}
@@ -55,5 +57,6 @@ services:
     volumes: ["s3:/data/pmxspec"]
 
 volumes:
+  home:
   postgres:
   s3:

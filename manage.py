@@ -1,9 +1,12 @@
 #!/usr/bin/env python
+"""`pmxspec manage`, for the site that bin/start runs from this checkout."""
+
 import os
 import sys
+from pathlib import Path
 
-from django.core.management import execute_from_command_line
+from config.cli import main
 
 if __name__ == "__main__":
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
-    execute_from_command_line(sys.argv)
+    os.environ.setdefault("PMXSPEC_DATA_DIR", str(Path(__file__).resolve().parent / "data"))
+    sys.exit(main(["manage", *sys.argv[1:]]))

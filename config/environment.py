@@ -1,8 +1,13 @@
-"""Typed reading of the PMXSPEC_* variables. A bad value is refused by name."""
+"""Typed reading of DATABASE_URL and the PMXSPEC_* variables. A bad value is refused by name."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
 
+import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 
@@ -24,5 +29,57 @@ def number(name: str, default: int) -> int:
     return int(value)
 
 
+def origin(name: str, default: str = "") -> str:
+    """A scheme, a host and perhaps a port, as a browser would spell them."""
+    value = text(name, default).rstrip("/").lower()
+    with suppress(ValueError):
+        parts = urlsplit(value)
+        plain = value in (f"http://{parts.netloc}", f"https://{parts.netloc}")
+        if not value or (plain and parts.hostname and parts.port != 0):
+            return value
+    raise ImproperlyConfigured(
+        f"PMXSPEC_{name} must look like https://host.example.com, not “{text(name, default)}”."
+    )
+
+
+def folder(name: str, default: Path) -> Path:
+    return Path(text(name) or default).expanduser().resolve()
+
+
 def data_dir() -> Path:
-    return Path(text("DATA_DIR", "data")).expanduser().resolve()
+    return folder("DATA_DIR", Path("data"))
+
+
+def time_zone() -> str:
+    value = text("TIME_ZONE", "UTC")
+    try:
+        return ZoneInfo(value).key
+    except (KeyError, OSError, ValueError):
+        raise ImproperlyConfigured(
+            f"PMXSPEC_TIME_ZONE must be a name such as Europe/London, not “{value}”."
+        ) from None
+
+
+def secret_key() -> str:
+    """Empty until `pmxspec serve` has written one."""
+    if given := text("SECRET_KEY"):
+        if len(given) < 32:
+            raise ImproperlyConfigured("PMXSPEC_SECRET_KEY must have at least 32 characters.")
+        return given
+    file = data_dir() / "secret-key"
+    return file.read_text().strip() if file.exists() else ""
+
+
+def database(embedded_url: str | None) -> dict[str, Any]:
+    # With neither, commands that need no database still work, and the others fail at once.
+    url = os.environ.get("DATABASE_URL") or embedded_url or "postgres://%2Fnot-running/postgres"
+    with suppress(ValueError):
+        entry = dict(dj_database_url.parse(url, conn_max_age=600, conn_health_checks=True))
+        if url.startswith(("postgres://", "postgresql://")) and entry["NAME"]:
+            options: Any = entry.get("OPTIONS", {})
+            return entry | {"OPTIONS": {"connect_timeout": 10, **options}}
+    # The value is not repeated: it may hold a password.
+    raise ImproperlyConfigured(
+        "DATABASE_URL must look like postgresql://user:password@host:5432/name, "
+        "with any punctuation in the password percent-encoded."
+    )

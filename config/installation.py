@@ -8,7 +8,6 @@ from django.db import connection, transaction
 
 from accounts import actions as accounts
 from accounts.models import Role, User
-from config import demo as demo_data
 from templates_lib import actions as templates
 
 _ONE_START_AT_A_TIME = 0x706D78
@@ -36,10 +35,13 @@ def _first_admin() -> list[str]:
 @transaction.atomic
 def _demo() -> list[str]:
     kept = settings.DATA_DIR / "demo-sign-ins.json"
+    # Signatures and audit rows cannot be deleted, so samples never join a site that is in use.
     if not User.objects.exists():
+        from config import demo
+
         sign_ins = [
             {"user": user.username, "password": password, "hash": user.password}
-            for user, password in demo_data.install()
+            for user, password in demo.install()
         ]
         kept.touch(mode=0o600)
         kept.write_text(json.dumps(sign_ins))

@@ -1,13 +1,10 @@
 """Django's settings, read from the environment. docs/configuration.md lists the variables."""
 
-import os
 import secrets
 from datetime import timedelta
-from typing import Any
 from urllib.parse import urlsplit
 
-import dj_database_url
-from django.core.exceptions import ImproperlyConfigured
+from django.http.request import split_domain_port
 
 from config import environment as env
 from config import postgres
@@ -16,23 +13,17 @@ from config.storages import storage
 
 DATA_DIR = env.data_dir()
 
-# `pmxspec serve` writes the file. Commands that run before it has sign nothing that lasts.
-_key_file = DATA_DIR / "secret-key"
-SECRET_KEY = env.text("SECRET_KEY") or (
-    _key_file.read_text().strip() if _key_file.exists() else secrets.token_urlsafe(50)
-)
+# Commands that run before the first start sign nothing that lasts.
+SECRET_KEY = env.secret_key() or secrets.token_urlsafe(50)
 DEBUG = env.flag("DEBUG")
 
-SITE_URL = env.text("SITE_URL", "http://127.0.0.1:8000").rstrip("/")
-_site = urlsplit(SITE_URL)
-if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
-    raise ImproperlyConfigured(
-        f"PMXSPEC_SITE_URL must look like https://specs.example.com, not “{SITE_URL}”."
-    )
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", _site.hostname]
+SITE_URL = env.origin("SITE_URL", "http://127.0.0.1:8000")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", split_domain_port(urlsplit(SITE_URL).netloc)[0]]
 ALLOWED_HOSTS += env.text("ALLOWED_HOSTS").replace(",", " ").split()
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
+if SITE_URL.startswith("https:"):
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
 
 INSTALLED_APPS = [
     "config.admin.SiteConfig",
@@ -85,16 +76,7 @@ TEMPLATES = [
     }
 ]
 
-_database = os.environ.get("DATABASE_URL") or postgres.running_url(DATA_DIR / "postgres")
-if _database and not _database.startswith(("postgres://", "postgresql://")):
-    raise ImproperlyConfigured("DATABASE_URL must start with postgresql://.")
-DATABASES: dict[str, Any] = {
-    "default": dj_database_url.parse(
-        _database or "postgresql://%2Fpmxspec-is-not-running/postgres",
-        conn_max_age=600,
-        conn_health_checks=True,
-    )
-}
+DATABASES = {"default": env.database(postgres.running_url(DATA_DIR / "postgres"))}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
@@ -124,7 +106,7 @@ LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = "accounts:sign-in"
 
 USE_I18N = False
-TIME_ZONE = env.text("TIME_ZONE", "UTC")
+TIME_ZONE = env.time_zone()
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ROOT / "static"]
@@ -132,7 +114,7 @@ WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0  # Browsers ask each time, so no script is stale after an upgrade.
 STORAGES = {
     "default": storage("files", DATA_DIR / "files"),
-    "delivery": storage("deliveries", env.text("DELIVERY_DIR") or DATA_DIR / "deliveries"),
+    "delivery": storage("deliveries", env.folder("DELIVERY_DIR", DATA_DIR / "deliveries")),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
@@ -143,7 +125,8 @@ EMAIL_FILE_PATH = DATA_DIR / "mail"
 EMAIL_PORT = env.number("SMTP_PORT", 587)
 EMAIL_HOST_USER = env.text("SMTP_USER")
 EMAIL_HOST_PASSWORD = env.text("SMTP_PASSWORD")
-EMAIL_USE_TLS = env.flag("SMTP_TLS", default=True)
+EMAIL_USE_SSL = EMAIL_PORT == 465
+EMAIL_USE_TLS = env.flag("SMTP_TLS", default=True) and not EMAIL_USE_SSL
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.text("MAIL_FROM", "pmxspec@localhost")
 

@@ -1,12 +1,16 @@
 from pathlib import Path
 from typing import Any
 
+from django.core.exceptions import ImproperlyConfigured
+
 from config import environment as env
 
 
 def storage(prefix: str, folder: Path | str) -> dict[str, Any]:
     """An entry of STORAGES: under `prefix` in the bucket if one is set, else in `folder`."""
     if not (bucket := env.text("S3_BUCKET")):
+        if env.text("S3_ENDPOINT_URL") or env.text("S3_PREFIX"):
+            raise ImproperlyConfigured("PMXSPEC_S3_BUCKET is needed with the other S3 settings.")
         return {
             "BACKEND": "django.core.files.storage.FileSystemStorage",
             "OPTIONS": {"location": folder},
@@ -18,7 +22,7 @@ def storage(prefix: str, folder: Path | str) -> dict[str, Any]:
         "OPTIONS": {
             "bucket_name": bucket,
             "location": f"{env.text('S3_PREFIX').strip('/')}/{prefix}".lstrip("/"),
-            "endpoint_url": env.text("S3_ENDPOINT_URL") or None,
+            "endpoint_url": env.origin("S3_ENDPOINT_URL") or None,
             "region_name": env.text("S3_REGION") or None,
             "file_overwrite": False,
             "client_config": Config(

@@ -14,7 +14,7 @@ if __name__ == "__main__":
         get_wsgi_application(),
         sockets=[socket.socket(fileno=int(sys.argv[1]))],
         threads=8,
-        url_scheme="https" if settings.SITE_URL.startswith("https:") else "http",
+        clear_untrusted_proxy_headers=not settings.SECURE_PROXY_SSL_HEADER,
         max_request_body_size=(settings.MAX_ATTACHMENT_MB + 10) * 2**20,
         ident="pmxspec",
     )

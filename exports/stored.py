@@ -3,6 +3,7 @@
 import hashlib
 import logging
 from dataclasses import dataclass
+from typing import Any
 
 from exports.formats import Format
 from exports.models import Export
@@ -29,7 +30,7 @@ def fetch(version: Version, format_: Format) -> File:
     """Storage that fails does not stop a download: the version is rendered again."""
     edition = edition_of(version)
     approval = sum(2 if signature.withdrawn else 1 for signature in edition.signatures)
-    key = {"version": version, "format": format_.key, "approval": approval}
+    key: dict[str, Any] = {"version": version, "format": format_.key, "approval": approval}
     try:
         if export := Export.objects.filter(**key).first():
             return File(export.filename, storage.read(export.stored_as, export.sha256))

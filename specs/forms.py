@@ -83,7 +83,7 @@ class FilterForm(forms.Form):
         "creator": "created_by__name",
         "modifier": "modified_by__name",
     }
-    COLUMNS = {
+    COLUMNS: dict[str, tuple[str, Lower | str]] = {
         "id": ("ID", Lower("slug")),
         "compound": ("Compound", Lower("compound")),
         "type": ("Type", Lower("dataset_type")),

@@ -90,7 +90,7 @@ class RowAdmin(PublishingAdmin):
             return forms.MultipleChoiceField(
                 label="Fixed attributes",
                 help_text="Authors cannot change these.",
-                choices=db_field.base_field.choices,
+                choices=db_field.base_field.choices or (),
                 widget=forms.CheckboxSelectMultiple,
                 required=False,
             )

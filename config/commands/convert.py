@@ -1,77 +1,92 @@
-import os
+"""`pmxspec convert`: write a specification in another format, with no database."""
+
+import secrets
+import shutil
 import sys
 from argparse import ArgumentParser, Namespace
+from importlib import import_module
 from pathlib import Path
 
 from config.commands import CommandError
 from exports.formats import FORMATS
 from exports.renderers.errors import RenderError
-from specs.document import Document, Edition, cells, files, rules
-from templates_lib import builtin, examples
+from imports import files
+from imports.errors import ReadError
+from specs.document import Document, Edition, cells, rules
 
-_SHIPPED = {"template": builtin.load, "example": examples.load}
+_SHIPPED = {"template": "templates_lib.builtin", "example": "templates_lib.examples"}
 _FINDINGS_SHOWN = 10
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("spec", metavar="SPEC", help="a JSON file, template:NAME or example:NAME")
-    parser.add_argument("--to", required=True, choices=FORMATS, type=str.lower)
-    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="- for stdout")
+    parser.add_argument("--to", required=True, type=str.lower, choices=FORMATS, help="the format")
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="FILE", help="where to write; - is standard output"
+    )
     parser.add_argument("--dataset", metavar="NAME", help="the dataset that SPEC must describe")
 
 
 def run(arguments: Namespace) -> int:
-    document = _read(arguments.spec)
+    document = _load(arguments.spec)
     name = document.general.dataset_name
-    if arguments.dataset and arguments.dataset.lower() != name.lower():
-        raise CommandError(f"{arguments.spec} describes “{name}”, not “{arguments.dataset}”.")
+    if arguments.dataset is not None and arguments.dataset.upper() != name.upper():
+        raise CommandError(
+            f"{arguments.spec} has no dataset {arguments.dataset}; "
+            f"it describes {name or 'one that has no name yet'}."
+        )
+    format_ = FORMATS[arguments.to]
     try:
-        content = FORMATS[arguments.to].render(Edition.of(document))
+        content = format_.render(Edition.of(document))
     except RenderError as error:
-        raise CommandError(f"{arguments.spec}: {error}") from None
-    if arguments.output == "-":
-        sys.stdout.buffer.write(content)
-    else:
-        _write(Path(arguments.output), content, Path(arguments.spec))
-    if not arguments.spec.startswith("template:"):
-        _report(document)
+        raise CommandError(f"cannot write {format_.title}. {error}") from None
+    try:
+        if arguments.output == "-":
+            sys.stdout.buffer.write(content)
+            sys.stdout.buffer.flush()
+        else:
+            _write(Path(arguments.output), content, source=Path(arguments.spec))
+    except OSError as error:
+        raise CommandError(f"cannot write {arguments.output}: {error.strerror}.") from None
+    _list_findings(document)
     return 0
 
 
-def _read(spec: str) -> Document:
+def _load(spec: str) -> Document:
     kind, colon, name = spec.partition(":")
     try:
         if colon and kind in _SHIPPED:
-            return _SHIPPED[kind](name)
-        with Path(spec).open("rb") as file:
-            return files.read_json(file.read(files.MAX_BYTES + 1))
-    except OSError as error:
-        raise CommandError(f"Cannot read {spec}: {error.strerror}.") from None
-    except (LookupError, files.Unreadable) as error:
+            return import_module(_SHIPPED[kind]).load(name)
+        return files.read(Path(spec))
+    except (LookupError, ReadError) as error:
         raise CommandError(f"{spec}: {error}") from None
 
 
-def _write(target: Path, content: bytes, source: Path) -> None:
-    if target.exists() and source.exists() and target.samefile(source):
-        raise CommandError(f"{target} is the input; choose another name for the output.")
-    try:
-        if target.exists() and not target.is_file():
-            target.write_bytes(content)  # A device or a pipe must not be replaced.
+def _write(target: Path, content: bytes, *, source: Path) -> None:
+    """The target is either left as it was or complete."""
+    if target.exists():
+        if source.exists() and target.samefile(source):
+            raise CommandError(f"{target} is the input. Choose another name for the output.")
+        if not target.is_file():  # A pipe or a device must be written to, not replaced.
+            target.write_bytes(content)
             return
-        partial = Path(f"{target.resolve()}.{os.getpid()}.part")
-        try:
-            partial.write_bytes(content)
-            partial.replace(target.resolve())
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise CommandError(f"Cannot write {target}: {error.strerror}.") from None
+    target = target.resolve()
+    partial = target.with_name(f".pmxspec-{secrets.token_hex(8)}")
+    try:
+        partial.write_bytes(content)
+        if target.exists():
+            shutil.copymode(target, partial)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
-def _report(document: Document) -> None:
-    findings = rules.check(document)
+def _list_findings(document: Document) -> None:
+    findings = sorted(rules.check(document), key=lambda finding: finding.severity != "error")
     for finding in findings[:_FINDINGS_SHOWN]:
         place = cells.describe(document, finding.path)
         print(f"{finding.severity}: {place}: {finding.message}", file=sys.stderr)
-    if len(findings) > _FINDINGS_SHOWN:
-        print(f"… {len(findings)} findings in all.", file=sys.stderr)
+    if rest := findings[_FINDINGS_SHOWN:]:
+        print(f"… and {len(rest):,} more.", file=sys.stderr)
+    if findings:
+        print("The file was written; these findings are about the specification.", file=sys.stderr)

@@ -37,8 +37,10 @@ def run(arguments: Namespace) -> int:
             _supervise(_start(stack, arguments))
     except KeyboardInterrupt:
         print("Stopped.")
-    except (postgres.PostgresError, OSError) as error:
+    except postgres.PostgresError as error:
         raise CommandError(str(error)) from None
+    except OSError as error:
+        raise CommandError(site.explain(error)) from None
     return 0
 
 
@@ -52,13 +54,12 @@ def _start(stack: ExitStack, arguments: Namespace) -> dict[str, Child]:
     data = environment.data_dir()
     data.mkdir(mode=0o700, parents=True, exist_ok=True)
     children = {}
-    if not os.environ.get("DATABASE_URL"):
-        _claim(stack, data)
+    _claim(stack, data)
     listener = stack.enter_context(_listen(arguments.host, arguments.port))
     host, port = _LOOPBACK.get(arguments.host, arguments.host), listener.getsockname()[1]
-    address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    os.environ["PMXSPEC_SITE_URL"] = environment.text("SITE_URL", address)
-    os.environ["PMXSPEC_ALLOWED_HOSTS"] = f"{environment.text('ALLOWED_HOSTS')},{host}"
+    name = f"[{host}]" if ":" in host else host
+    os.environ["PMXSPEC_SITE_URL"] = environment.text("SITE_URL", f"http://{name}:{port}")
+    os.environ["PMXSPEC_ALLOWED_HOSTS"] = f"{environment.text('ALLOWED_HOSTS')},{name}"
     os.environ["PMXSPEC_DATA_DIR"] = str(data)
     _prepare(data)
     if not os.environ.get("DATABASE_URL"):
@@ -104,7 +105,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 def _prepare(data: Path) -> None:
     """What is private stays so even in a data folder that others may read."""
-    for name in ("files", "mail"):
+    for name in ("deliveries", "files", "mail"):
         (data / name).mkdir(mode=0o700, exist_ok=True)
     key = data / "secret-key"
     key.touch(mode=0o600)
@@ -118,6 +119,8 @@ def _await_health(host: str, port: int) -> None:
         connection.request("GET", "/healthz")
         if (status := connection.getresponse().status) != 200:
             raise CommandError(f"The site started, but /healthz answers {status}.")
+    except TimeoutError:
+        raise CommandError("The web process did not answer within a minute.") from None
     finally:
         connection.close()
 

@@ -21,13 +21,19 @@ def choose_folder(arguments: Namespace) -> None:
         os.environ["PMXSPEC_DATA_DIR"] = arguments.data_dir
 
 
+def explain(error: OSError) -> str:
+    return f"Cannot use {error.filename}: {error.strerror}." if error.filename else str(error)
+
+
 @contextmanager
 def opened() -> Iterator[None]:
     """Load Django, and turn a bad setting or an absent database into one message."""
     try:
         django.setup()
-    except (ImproperlyConfigured, ValueError) as error:
+    except ImproperlyConfigured as error:
         raise CommandError(str(error)) from None
+    except OSError as error:
+        raise CommandError(explain(error)) from None
     try:
         yield
     except OperationalError as error:

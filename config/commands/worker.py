@@ -2,7 +2,8 @@ from argparse import ArgumentParser, Namespace
 
 from django.core.management import call_command
 
-from config.commands import site
+from config import environment
+from config.commands import CommandError, site
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -12,5 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     site.choose_folder(arguments)
     with site.opened():
+        if not environment.secret_key():  # The site would refuse the links in this worker's mail.
+            raise CommandError("Give the site's folder with --data-dir, or its PMXSPEC_SECRET_KEY.")
         call_command("db_worker", interval=0.5, reload=False, startup_delay=False, verbosity=0)
     return 0

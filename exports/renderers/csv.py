@@ -1,43 +1,70 @@
-"""One row per variable, with every attribute."""
+"""One rectangular table with a row for each variable."""
 
 import csv
 import io
+import json
 
-from exports.renderers import facts
-from specs.document import Edition, Variable, cells
-from specs.document.rules.limits import NUMBER
+from exports.renderers.stamp import stamp
+from specs.document import Edition, Variable, cells, spreadsheet
 
 _EVERYDAY = ("name", "label", "unit", "type", "rounding", "missing", "notes", "source")
-_ATTRIBUTES = (*_EVERYDAY, *(f for f in Variable.model_fields if f not in (*_EVERYDAY, "id")))
-_ADDED = ("exported_label", "key_order", "codes", "derivation", "id", "dataset", "specification")
-
-
-def as_text(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from running a cell. Dropping the first undoes it."""
-    risky = cell.lstrip().startswith(("=", "+", "-", "@")) and not NUMBER.fullmatch(cell)
-    return f"'{cell}" if risky or cell.startswith("'") else cell
+_DETAILS = (
+    "data_type",
+    "length",
+    "significant_digits",
+    "display_format",
+    "must_exist",
+    "mandatory",
+    "codelist",
+    "origin",
+    "origin_source",
+    "predecessor",
+    "assigned_value",
+    "comment",
+    "role",
+    "value_levels",
+    "twin",
+    "group",
+    "required",
+    "protected",
+    "id",
+)
 
 
 def render(edition: Edition) -> bytes:
-    document, output = edition.document, io.StringIO()
-    codelists, methods, keys = document.codelists_by_id(), document.methods(), document.key_order()
-    provenance = "; ".join(facts.provenance(edition))
-    writer = csv.DictWriter(output, (*_ATTRIBUTES, *_ADDED))
-    writer.writeheader()
+    document = edition.document
+    methods, keys, codelists = document.methods(), document.key_order(), document.codelists_by_id()
+    on_every_row = {"Dataset": document.general.dataset_name, **stamp(edition)}
+    rows = [
+        [
+            *map(Variable.title_of, _EVERYDAY),
+            *("Derivation", "Key order", "Codes"),
+            *map(Variable.title_of, _DETAILS),
+            *on_every_row,
+        ]
+    ]
     for variable in document.variables:
-        codelist, name = codelists.get(variable.codelist), variable.name.upper()
-        row = {field: cells.show(getattr(variable, field)) for field in _ATTRIBUTES} | {
-            "codelist": codelist.name if codelist else variable.codelist,
-            "value_levels": "\n".join(
-                level.model_dump_json(exclude_defaults=True) for level in variable.value_levels
-            ),
-            "exported_label": variable.full_label,
-            "key_order": cells.show(keys.get(name)),
-            "codes": "\n".join(facts.codes(codelist, variable)),
-            "derivation": methods.get(name, ""),
-            "id": variable.id,
-            "dataset": document.general.dataset_name,
-            "specification": provenance,
-        }
-        writer.writerow({column: as_text(cell) for column, cell in row.items()})
-    return output.getvalue().encode("utf-8-sig")
+        codelist = codelists.get(variable.codelist)
+        codes = codelist.codes(variable.type) if codelist else {}
+        rows.append(
+            [
+                *(_text(variable, field) for field in _EVERYDAY),
+                methods.get(variable.name.upper(), ""),
+                cells.show(keys.get(variable.name.upper())),
+                "\n".join(f"{code} = {means}" if means else code for code, means in codes.items()),
+                *(_text(variable, field) for field in _DETAILS),
+                *on_every_row.values(),
+            ]
+        )
+    table = io.StringIO()
+    csv.writer(table).writerows(map(spreadsheet.cell, row) for row in rows)
+    # Without the byte-order mark, Excel reads the file in a legacy code page.
+    return table.getvalue().encode("utf-8-sig")
+
+
+def _text(variable: Variable, field: str) -> str:
+    value = getattr(variable, field)
+    if field == "value_levels" and value:
+        levels = [level.model_dump(mode="json", exclude_defaults=True) for level in value]
+        return json.dumps(levels, ensure_ascii=False)
+    return "No" if value is False else cells.show(value)

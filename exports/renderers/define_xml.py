@@ -11,7 +11,11 @@ from exports.renderers.errors import require_sound
 from specs.document import Codelist, Edition, ValueLevel, Variable
 
 _ODM = "http://www.cdisc.org/ns/odm/v1.3"
-_PREFIXES = {"def": "http://www.cdisc.org/ns/def/v2.1", "xlink": "http://www.w3.org/1999/xlink"}
+_NAMESPACES: dict[str | None, str] = {
+    None: _ODM,
+    "def": "http://www.cdisc.org/ns/def/v2.1",
+    "xlink": "http://www.w3.org/1999/xlink",
+}
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _ORDER = (
     *("Standards", "ValueListDef", "WhereClauseDef", "ItemGroupDef", "ItemDef"),
@@ -29,7 +33,7 @@ def render(edition: Edition) -> bytes:
 
 def _qualified(name: str, default: str = "") -> str:
     prefix, _, local = name.replace("_", ":").rpartition(":")
-    namespace = _PREFIXES.get(prefix, default)
+    namespace = _NAMESPACES.get(prefix, default)
     return f"{{{namespace}}}{local}" if namespace else local
 
 
@@ -61,7 +65,7 @@ class _Writer:
         self.dataset = facts.dataset_name(self.document).upper()
         self.codelists, self.methods = self.document.codelists_by_id(), self.document.methods()
         self.written_codelists: dict[tuple[str, str], str] = {}
-        self.root = etree.Element(f"{{{_ODM}}}ODM", nsmap={None: _ODM, **_PREFIXES})
+        self.root = etree.Element(f"{{{_ODM}}}ODM", nsmap=_NAMESPACES)
         self.metadata = self._header()
 
     def write(self) -> Element:

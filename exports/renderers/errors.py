@@ -1,15 +1,9 @@
-from specs.document import Document, cells, rules
-
-# A template or a draft may lack these and still make a sound program or definition.
-_MAY_BE_BLANK = ("info.", "general.", "studies.", "pk_sources.", "clinical_sources.", "confirm")
+from specs.document import Document, cells
 
 
 class RenderError(Exception):
-    """The message says what stands in the way, and where."""
+    """A document cannot be written in a format. The message names the cause and the place."""
 
-
-def require_sound(document: Document) -> None:
-    """For formats that machines read, which would be wrong or cut short if a rule were broken."""
-    for finding in rules.errors(document):
-        if finding.rule != "mandatory" or not finding.path.startswith(_MAY_BE_BLANK):
-            raise RenderError(f"{cells.describe(document, finding.path)}: {finding.message}")
+    @classmethod
+    def at(cls, document: Document, path: str, problem: str) -> "RenderError":
+        return cls(f"{cells.describe(document, path)}: {problem}")

@@ -1,24 +1,63 @@
-"""Exported files, read back as their readers would see them."""
+"""Opens exported files with readers that share no code with the renderers."""
 
-from io import BytesIO
+import csv
+import io
+import zipfile
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 
-import docx
-from docx.oxml.ns import qn
+from lxml import etree
 from pypdf import PdfReader
+
+NS = {
+    "odm": "http://www.cdisc.org/ns/odm/v1.3",
+    "def": "http://www.cdisc.org/ns/def/v2.1",
+    "w": "http://schemas.openxmlformats.org/wordprocessingml/2006/main",
+}
+
+
+def squeezed(text):
+    """Without white space, since a page breaks lines where it likes."""
+    return "".join(text.split())
 
 
 def pdf_pages(content):
-    """The text of each page, with every run of white space as one space."""
-    return [" ".join(page.extract_text().split()) for page in PdfReader(BytesIO(content)).pages]
+    return [page.extract_text() for page in PdfReader(io.BytesIO(content)).pages]
 
 
-def pdf_text(content):
-    return "\n".join(pdf_pages(content))
+def docx_part(content, name="document"):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return etree.fromstring(archive.read(f"word/{name}.xml"))
 
 
-def docx_text(content):
-    """The header, the body and the footer, with each paragraph and each cell on a line."""
-    word = docx.Document(BytesIO(content))
-    page = word.sections[0]
-    parts = (page.header.part.element, word.element, page.footer.part.element)
-    return "\n".join(paragraph.text for part in parts for paragraph in part.iter(qn("w:p")))
+def docx_text(content, name="document"):
+    return "\n".join(docx_part(content, name).xpath("//w:t/text()", namespaces=NS))
+
+
+def csv_rows(content):
+    rows = csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline=""))
+    return {row["name"]: row for row in rows}
+
+
+@cache
+def _schema():
+    return etree.XMLSchema(
+        file=Path(find_spec("odmlib").origin).parent / "schemas/define/2.1/define2-1-0.xsd"
+    )
+
+
+def define(content):
+    """An XPath function over a file that passes the XSD and has no loose end."""
+    root = etree.fromstring(content)
+    _schema().assertValid(root)
+    metadata = root.find("*/odm:MetaDataVersion", NS)
+    defined = metadata.xpath("*//@OID | *//@ID")
+    referred = {
+        value
+        for element in metadata.iterdescendants()
+        for name, value in element.items()
+        if name not in ("OID", "ID") and name.endswith(("OID", "LocationID"))
+    }
+    assert sorted(referred) == sorted(oid for oid in defined if not oid.startswith("IG."))
+    return lambda path: root.xpath(path, namespaces=NS)

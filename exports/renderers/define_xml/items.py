@@ -1,0 +1,168 @@
+"""Variables and value-level rows, with their origins, methods and conditions."""
+
+from decimal import Decimal
+
+from exports.renderers import dataset
+from exports.renderers.define_xml import codelists
+from exports.renderers.define_xml.definitions import Definitions
+from exports.renderers.define_xml.elements import (
+    Element,
+    description,
+    element,
+    oid,
+    transport_name,
+    yes_no,
+)
+from exports.renderers.errors import RenderError
+from exports.renderers.stamp import labelled
+from specs.document import Document, ValueLevel, Variable
+from specs.document.rules.limits import NUMBER
+from specs.document.variables import Item
+
+_HAVE_LENGTH = ("text", "integer", "float")
+
+
+class Items:
+    """Defines the items of one dataset, and gives the ItemRefs that point at them."""
+
+    def __init__(self, document: Document, definitions: Definitions, *, analysis: bool) -> None:
+        self.document = document
+        self.definitions = definitions
+        self.analysis = analysis
+        self.dataset = dataset.name(document).upper()
+        self.columns = dataset.columns(document)
+        self.codelists = document.codelists_by_id()
+        self.methods = document.methods()
+        self.keys = document.key_order()
+
+    def references(self) -> list[Element]:
+        return [self._variable(each, n) for n, each in enumerate(self.document.variables, 1)]
+
+    def _variable(self, variable: Variable, place: int) -> Element:
+        name = variable.name.upper()
+        key = oid("IT", self.dataset, name)
+        method = self.methods.get(name, "").strip()
+        definition = self._define(key, f"variables.{variable.id}", variable, variable, method)
+        if variable.value_levels:
+            levels = [self._level(variable, x, n) for n, x in enumerate(variable.value_levels, 1)]
+            values = element("def_ValueListDef", *levels, OID=oid("VL", self.dataset, name))
+            reference = element("def_ValueListRef", ValueListOID=self.definitions.add(values))
+            definition.append(reference)
+        if not method and variable.origin == "Derived":
+            method = labelled({"Source": variable.source, "Notes": variable.notes})
+        return element(
+            "ItemRef",
+            ItemOID=key,
+            OrderNumber=place,
+            Mandatory=yes_no(variable.mandatory),
+            KeySequence=self.keys.get(name),
+            MethodOID=self.definitions.method(key, variable.name, method),
+            Role=variable.role or None,
+        )
+
+    def _level(self, variable: Variable, level: ValueLevel, place: int) -> Element:
+        names = (self.dataset, variable.name.upper(), str(place))
+        key, path = oid("IT", *names), f"variables.{variable.id}.value_levels.{level.id}"
+        self._define(key, path, variable, level, level.method.strip())
+        return element(
+            "ItemRef",
+            self._where(oid("WC", *names), path, level),
+            ItemOID=key,
+            OrderNumber=place,
+            Mandatory=yes_no(level.mandatory),
+            MethodOID=self.definitions.method(key, variable.name, level.method),
+        )
+
+    def _where(self, key: str, path: str, level: ValueLevel) -> Element | None:
+        checks = []
+        for condition in level.conditions:
+            if condition.variable.upper() not in self.columns:
+                problem = f"{condition.variable} is not a variable of the dataset."
+                raise RenderError.at(self.document, f"{path}.conditions", problem)
+            checks.append(
+                element(
+                    "RangeCheck",
+                    *(element("CheckValue", text=value) for value in condition.values or [""]),
+                    Comparator=condition.comparator,
+                    SoftHard="Soft",
+                    def_ItemOID=oid("IT", self.dataset, condition.variable.upper()),
+                )
+            )
+        if not checks:
+            return None
+        self.definitions.add(element("def_WhereClauseDef", *checks, OID=key))
+        return element("def_WhereClauseRef", WhereClauseOID=key)
+
+    def _define(self, key: str, path: str, variable: Variable, item: Item, method: str) -> Element:
+        codelist = self.codelists.get(item.codelist)
+        if item.codelist and not codelist:
+            problem = f"There is no codelist {item.codelist}."
+            raise RenderError.at(self.document, f"{path}.codelist", problem)
+        data_type = item.data_type or self._data_type(variable)
+        length = item.length or dataset.length(variable)
+        origin = "Derived" if method else item.origin
+        definition = element(
+            "ItemDef",
+            description(variable.full_label if item is variable else item.label),
+            codelist and codelists.reference(self.definitions, codelist, variable.type, data_type),
+            self._origin(item, origin),
+            OID=key,
+            Name=variable.name,
+            DataType=data_type,
+            Length=length if data_type in _HAVE_LENGTH else None,
+            SignificantDigits=_decimals(variable, item) if data_type == "float" else None,
+            SASFieldName=transport_name(variable.name),
+            def_DisplayFormat=item.display_format or None,
+            def_CommentOID=self.definitions.comment(key, _comment(item, origin)),
+        )
+        self.definitions.add(definition)
+        return definition
+
+    def _data_type(self, variable: Variable) -> str:
+        """A number is an integer where its rounding or its codes leave it no choice."""
+        if variable.data_type or variable.type == "Char":
+            return variable.data_type or "text"
+        codelist = self.codelists.get(variable.codelist)
+        codes = list(codelist.codes("Num")) if codelist else []
+        values = [*codes, dataset.missing_code(variable) or "0"]
+        whole = (codes or variable.rounding.step == 1) and all(map(_is_whole, values))
+        return "integer" if whole else "float"
+
+    def _origin(self, item: Item, origin: str) -> Element | None:
+        if not origin:
+            return None
+        if origin == "Predecessor":
+            return element("def_Origin", description(item.predecessor), Type=origin)
+        # The standard allows these no source but the sponsor.
+        sponsor = origin == "Protocol" or (self.analysis and origin in ("Assigned", "Derived"))
+        source = item.origin_source or ("Sponsor" if sponsor else None)
+        return element("def_Origin", Type=origin, Source=source)
+
+
+def _is_whole(text: str) -> bool:
+    return bool(NUMBER.fullmatch(text)) and Decimal(text) == Decimal(text).to_integral_value()
+
+
+def _decimals(variable: Variable, item: Item) -> int | None:
+    """Despite its name, SignificantDigits counts the digits after the point."""
+    for stated in (item.significant_digits, variable.significant_digits):
+        if stated is not None:
+            return stated
+    step = variable.rounding.step
+    return -step.adjusted() if step else None
+
+
+def _comment(item: Item, origin: str) -> str:
+    """The item's own comment, then whatever Define-XML has no other place for."""
+    facts = {
+        "Predecessor": "" if origin == "Predecessor" else item.predecessor,
+        "Assigned value": item.assigned_value,
+    }
+    if isinstance(item, Variable):
+        facts |= {
+            "Notes": item.notes,
+            "Source": "" if item.source == item.predecessor else item.source,
+            "Rounded to": item.rounding,
+            "Missing value": dataset.missing_code(item),
+        }
+    return "\n".join(filter(None, (item.comment, labelled(facts))))

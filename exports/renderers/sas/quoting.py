@@ -1,0 +1,63 @@
+"""Every way in which a user's text enters a SAS program."""
+
+import re
+import textwrap
+
+_COMMENT_WIDTH = 88
+_PIECE = 50
+_COMMENT_MARK = re.compile(r"(?<=\*)(?=/)|(?<=/)(?=\*)")
+_KEYWORDS = frozenset(
+    [
+        "AND",
+        "BY",
+        "DESCENDING",
+        "DO",
+        "ELSE",
+        "END",
+        "EQ",
+        "GE",
+        "GT",
+        "IF",
+        "IN",
+        "LE",
+        "LT",
+        "MAX",
+        "MIN",
+        "NE",
+        "NG",
+        "NL",
+        "NOT",
+        "NOTIN",
+        "NOTSORTED",
+        "OF",
+        "OR",
+        "THEN",
+        "TO",
+    ]
+)
+
+
+def string(text: str) -> str:
+    """A literal in single quotes, inside which the macro processor sees no & or %."""
+    return "'{}'".format(text.replace("'", "''") or " ")
+
+
+def expression(text: str) -> str:
+    """Text of any length for a DATA step, as short literals joined across lines."""
+    pieces = [text[start : start + _PIECE] for start in range(0, len(text), _PIECE)]
+    return "\n    || ".join(map(string, pieces))
+
+
+def name(text: str) -> str:
+    """A valid name, written so that it cannot be taken for an operator or keyword."""
+    return f"{string(text)}n" if text.upper() in _KEYWORDS else text
+
+
+def comment(text: str) -> str:
+    """A block comment, in which SAS reads no quote, semicolon or macro trigger."""
+    lines = [
+        wrapped
+        for line in _COMMENT_MARK.sub(" ", text).splitlines()
+        for wrapped in textwrap.wrap(line, _COMMENT_WIDTH, break_on_hyphens=False) or [""]
+    ]
+    return "/* {} */".format("\n   ".join(lines))

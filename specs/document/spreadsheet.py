@@ -1,0 +1,15 @@
+"""How text is written into a CSV cell so that no spreadsheet runs it as a formula."""
+
+import re
+
+from specs.document.rules.limits import NUMBER
+
+_NEEDS_MARK = re.compile(r"['\t\r\n]|\s*[=+\-@＝＋－＠]")
+
+
+def cell(text: str) -> str:
+    """Put an apostrophe before whatever could start a formula, unless it is a plain number.
+
+    Text that starts with an apostrophe gets one too, so removing one always gives the text back.
+    """
+    return f"'{text}" if _NEEDS_MARK.match(text) and not NUMBER.fullmatch(text) else text

@@ -1,0 +1,24 @@
+from playwright.sync_api import expect
+
+expect.set_options(timeout=15_000)
+
+
+def cell(page, path):
+    return page.locator(f'[data-path="{path}"]')
+
+
+def saved(page):
+    expect(page.locator("#saved")).to_have_text("Saved")
+
+
+def paste(control, text):
+    control.focus()
+    control.evaluate(
+        """(control, text) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text/plain", text);
+            control.dispatchEvent(
+                new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
+        }""",
+        text,
+    )

@@ -1,0 +1,158 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django.contrib.sessions.models import Session
+from playwright.sync_api import expect
+
+from specs.actions import locks
+from specs.models import Draft
+from tests.browser.editor import cell, paste, saved
+from tests.fixtures.users import PASSWORD
+
+
+@pytest.fixture
+def page(open_page, author, spec):
+    locks.acquire(actor=author, spec=spec)
+    page = open_page(author, f"/specs/{spec.slug}/draft/#structure")
+    saved(page)
+    return page
+
+
+def stored(page):
+    saved(page)
+    return Draft.objects.get().document
+
+
+def variable(page, name):
+    return next(v for v in stored(page).variables if v.name == name)
+
+
+def shown_names(page):
+    return page.locator(".variables tbody [aria-label=Name]").evaluate_all(
+        "a => a.map(e => e.value)"
+    )
+
+
+def test_keys_move_between_cells_and_move_rows(page):
+    cell(page, "variables.sexn.unit").focus()
+    page.keyboard.press("ArrowDown")
+    page.keyboard.type("lb")
+    page.keyboard.press("Alt+Shift+ArrowUp")
+    order = ["USUBJID", "AFRLT", "SEX", "WT", "SEXN", "BMI", "FLGREAS"]
+    assert [v.name for v in stored(page).variables] == shown_names(page) == order
+    assert variable(page, "WT").unit == "lb"
+
+    page.keyboard.press("Control+z")
+    page.keyboard.press("Control+z")
+    expect(cell(page, "variables.wt.unit")).to_have_value("kg")
+    assert shown_names(page)[3:5] == ["SEXN", "WT"]
+
+
+def test_a_pasted_block_adds_rows_and_is_undone_at_once(page):
+    block = 'flag\tReason\tNA\tnum\tNA\t.\t"two\nlines ""x"""\r\nalb\t"g" a\tg/L\tNum\t0.1\r\n'
+    paste(cell(page, "variables.flgreas.name"), block)
+    assert variable(page, "FLAG").notes == 'two\nlines "x"'
+    added = variable(page, "ALB")
+    assert (added.label, added.unit, added.rounding) == ('"g" a', "g/L", "0.1")
+    assert shown_names(page)[-2:] == ["FLAG", "ALB"]
+
+    page.get_by_role("button", name="Undo").click()
+    expect(cell(page, "variables.flgreas.name")).to_have_value("FLGREAS")
+    assert len(shown_names(page)) == 7
+
+
+def test_ticked_rows_are_filled_and_deleted_together(page):
+    for row in ("wt", "bmi"):
+        page.locator(f"[data-id={row}] .pick").check()
+    cell(page, "variables.wt.missing").press("Control+d")
+    assert variable(page, "BMI").missing == "-99"
+    page.locator(".variables").get_by_role("button", name="Delete").click()
+    assert [v.name for v in stored(page).variables][3:] == ["SEXN", "FLGREAS"]
+    assert shown_names(page)[3:] == ["SEXN", "FLGREAS"]
+
+
+def test_a_problem_shows_beside_its_field_and_the_list_jumps_to_it(page):
+    cell(page, "variables.wt.label").fill("W" * 37)
+    row = page.locator("[data-id=wt]")
+    expect(row).to_contain_text("41 of 40 bytes")
+    expect(row).to_contain_text("is 41 bytes; the limit is 40.")
+    page.get_by_label("Filter rows").fill("sex")
+    expect(row).to_be_hidden()
+    page.get_by_role("link", name="Information").click()
+    page.get_by_role("button", name="problems").click()
+    page.get_by_role("button", name="Variables › WT › Label").click()
+    expect(cell(page, "variables.wt.label")).to_be_focused()
+
+
+def test_a_term_is_added_for_both_twins(page):
+    page.locator("[data-id=sexn]").get_by_role("button", name="Details").click()
+    page.get_by_role("button", name="Add term").click()
+    page.keyboard.type("U\t9\tUnknown")
+    codelist = stored(page).codelists[0]
+    assert codelist.codes("Char")["U"] == codelist.codes("Num")["9"] == "Unknown"
+
+
+def test_work_done_without_the_network_arrives_later(page):
+    page.context.set_offline(True)
+    page.get_by_role("button", name="Add variable").click()
+    page.keyboard.type("ALB\tAlbumin")
+    expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
+    page.context.set_offline(False)
+    assert variable(page, "ALB").label == "Albumin"
+
+
+def test_work_done_while_signed_out_arrives_after_signing_in(page):
+    Session.objects.all().delete()
+    cell(page, "variables.wt.notes").fill("Typed while signed out")
+    with page.expect_popup() as popup:
+        page.get_by_role("link", name="Sign in again").click()
+    popup.value.get_by_label("User name").fill("author")
+    popup.value.get_by_label("Password").fill(PASSWORD)
+    popup.value.get_by_role("button", name="Sign in").click()
+    assert variable(page, "WT").notes == "Typed while signed out"
+
+
+def test_a_stale_tab_overwrites_nothing_and_loses_nothing(page):
+    newer = page.context.new_page()
+    newer.goto(page.url)
+    saved(newer)
+    cell(newer, "variables.wt.notes").fill("newer")
+    saved(newer)
+
+    cell(page, "variables.wt.notes").fill("stale")
+    cell(page, "variables.bmi.notes").fill("only here")
+    expect(page.get_by_role("alert")).to_contain_text("changed in another tab")
+    assert variable(newer, "BMI").notes == "At baseline."
+    page.get_by_role("button", name="Load it and add my changes").click()
+    expect(page.locator("#unsaved")).to_contain_text("changed elsewhere, to “newer”")
+    expect(page.locator("#unsaved q")).to_have_text("stale")
+    assert (variable(newer, "WT").notes, variable(newer, "BMI").notes) == ("newer", "only here")
+    page.get_by_role("button", name="Use mine").click()
+    assert variable(page, "WT").notes == "stale"
+    expect(cell(page, "variables.wt.notes")).to_have_value("stale")
+
+
+def test_text_typed_after_a_broken_lock_is_kept(page, admin, spec):
+    locks.break_lock(actor=admin, spec=spec)
+    cell(page, "variables.wt.notes").fill("too late")
+    expect(page.get_by_role("alert")).to_contain_text("no longer hold the lock")
+    page.goto(spec.get_absolute_url())
+    expect(page.locator("#leftovers")).to_contain_text("too late")
+    page.get_by_role("button", name="Edit").click()
+    assert variable(page, "WT").notes == "too late"
+
+
+def test_the_pages_have_no_serious_accessibility_fault(page, spec):
+    def faults():
+        found = Axe().run(page).response["violations"]
+        return [
+            (page.url, fault["id"], fault["nodes"][0]["html"])
+            for fault in found
+            if fault["impact"] in ("serious", "critical")
+        ]
+
+    page.locator("[data-id=sexn]").get_by_role("button", name="Details").click()
+    expect(page.get_by_role("button", name="Add term")).to_be_visible()
+    assert faults() == []
+    for path in ("/specs/", "/specs/new/", spec.get_absolute_url(), f"/specs/{spec}/draft/"):
+        page.goto(path)
+        assert faults() == []

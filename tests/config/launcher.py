@@ -1,0 +1,100 @@
+"""Runs the real command, as an operator would."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from urllib.parse import urlsplit
+
+import psutil
+import requests
+
+COMMAND = [sys.executable, "-m", "config.cli"]
+
+
+def pmxspec(*words, **environment):
+    return subprocess.run(
+        [*COMMAND, *map(str, words)],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+
+
+def refusal(result):
+    """The one line with which a command turned its input down."""
+    assert result.returncode == 2, result.stderr
+    (line,) = result.stderr.splitlines()
+    return line
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    return value
+
+
+def alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def browser_session():
+    session = requests.Session()
+    session.trust_env = False
+    return session
+
+
+class Site:
+    """`with Site(folder) as site:` serves until the end of the block."""
+
+    def __init__(self, data, *words, **environment):
+        self.data, self.output = data, ""
+        self.process = subprocess.Popen(
+            [*COMMAND, "serve", "--data-dir", data, "--port", "0", *words],
+            env=os.environ | environment,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+
+    def __enter__(self):
+        for line in self.process.stdout:
+            self.output += line
+            if ready := re.search(r"ready at (\S+)", line):
+                self.url, self.port = ready[1], urlsplit(ready[1]).port
+                return self
+        self.__exit__()
+        raise AssertionError(f"The site did not start: {self.output}")
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        self.process.communicate(timeout=60)
+
+    def processes(self, *, recursive=True):
+        return psutil.Process(self.process.pid).children(recursive)
+
+    def get(self, path, **headers):
+        with browser_session() as session:
+            return session.get(self.url + path, headers=headers, timeout=60)
+
+    def post_form(self, path, **fields):
+        with browser_session() as session:
+            session.get(self.url + path)
+            fields["csrfmiddlewaretoken"] = session.cookies["csrftoken"]
+            return session.post(self.url + path, fields, allow_redirects=False)
+
+    def admits(self, username, password):
+        return self.post_form(
+            "/accounts/sign-in/", username=username, password=password
+        ).is_redirect
+
+    def shell(self, code):
+        result = pmxspec("manage", "--data-dir", self.data, "shell", "-v", "0", "-c", code)
+        assert result.returncode == 0, result.stderr
+        return result.stdout.strip()

@@ -1,0 +1,42 @@
+import re
+import tomllib
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from config.paths import ROOT
+from tests.config.launcher import pmxspec, refusal
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_version_is_printed_without_loading_django():
+    result = pmxspec("--version", PYTHONPROFILEIMPORTTIME="1")
+    assert result.stdout == f"pmxspec {PROJECT['version']}\n"
+    assert re.search(r"\| +argparse", result.stderr)
+    assert not re.search(r"\| +django", result.stderr)
+
+
+def test_a_bad_setting_is_one_line():
+    assert "PMXSPEC_TIME_ZONE" in refusal(pmxspec("manage", "check", PMXSPEC_TIME_ZONE="Mars"))
+
+
+def test_a_site_that_is_not_running_is_one_line():
+    assert "Start the site" in refusal(pmxspec("manage", "showmigrations"))
+
+
+def test_a_worker_needs_the_secret_of_the_site():
+    assert "PMXSPEC_SECRET_KEY" in refusal(pmxspec("worker"))
+
+
+@pytest.mark.parametrize(
+    ("file", "extra"),
+    [("requirements.txt", []), ("requirements-dev.txt", PROJECT["optional-dependencies"]["dev"])],
+)
+def test_every_dependency_is_pinned(file, extra):
+    pins = dict(re.findall(r"^([\w.-]+)==(\S+)", (ROOT / file).read_text(), re.MULTILINE))
+    for wanted in map(Requirement, PROJECT["dependencies"] + extra):
+        pin = pins.get(canonicalize_name(wanted.name))
+        assert pin, f"{wanted} is not in {file}: run bin/pin"
+        assert pin in wanted.specifier

@@ -1,0 +1,71 @@
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from specs.actions import locks
+from specs.document import IncludedStudy
+from tests import documents
+from tests.fixtures.specs import batch, edit, sign, submit, submitted
+
+
+@pytest.fixture
+def other(other_author):
+    document = documents.complete(studies=[IncludedStudy(study="XYZ-900")])
+    info = document.info.replace(compound="Zed", indication="RA", dataset_type="Blank")
+    return submitted(other_author, document.replace(info=info))
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        *("id=zed-bl", "compound=ZED", "type=blank", "indication=ra", "study=xyz-9"),
+        *("creator=otto", "modifier=otto", "status=approved"),
+    ],
+)
+def test_each_filter(as_user, approver, spec, other, query):
+    sign(approver, other)
+    assert list(as_user(approver).get(f"/specs/?{query}").context["page"]) == [other]
+
+
+def test_sorting_and_paging(as_user, author, spec, other, monkeypatch):
+    monkeypatch.setattr("specs.views.browsing.PAGE_SIZE", 1)
+    client = as_user(author)
+    for query, first in {"sort=compound": spec, "sort=-compound": other, "page=2": spec}.items():
+        assert list(client.get(f"/specs/?{query}").context["page"]) == [first]
+    assert client.get("/specs/?sort=password&status=x&id=%00").status_code == 200
+
+
+def test_an_old_version_can_be_read(as_user, author, spec):
+    edit(author, spec, missing_data="<script>new", info__change_note="Changed")
+    submit(author, spec)
+    old, new = (as_user(author).get(f"/specs/{spec}/v{number}/").text for number in (1, 2))
+    assert "taken from the day before" in old
+    assert "&lt;script&gt;new" in new
+
+
+def test_query_counts_do_not_grow_with_rows(as_user, author):
+    client = as_user(author)
+
+    def counts(variables, versions):
+        spec = submitted(author, documents.with_variables(variables))
+        for number in range(versions):
+            edit(author, spec, general__title=f"Title {number}", info__change_note="Title")
+            submit(author, spec)
+        draft = locks.acquire(actor=author, spec=spec)
+        save = batch(draft, {"op": "set", "path": "variables.wt.unit", "value": "g"})
+        requests = [
+            lambda: client.get("/specs/"),
+            lambda: client.get(f"/specs/{spec}/"),
+            lambda: client.get(f"/specs/{spec}/audit/"),
+            lambda: client.get(f"/specs/{spec}/draft/"),
+            lambda: client.get(f"/specs/{spec}/v1/export/csv/"),
+            lambda: client.post(
+                f"/specs/{spec}/draft/edits/", save.model_dump_json(), "application/json"
+            ),
+        ]
+        for request in requests:
+            with CaptureQueriesContext(connection) as queries:
+                assert request().status_code == 200
+            yield len(queries)
+
+    assert list(counts(10, 1)) == list(counts(300, 5))

@@ -1,0 +1,82 @@
+import csv
+
+import pytest
+
+from specs.actions import creation
+from specs.document import rules, template
+from templates_lib import actions, builtin, examples
+from templates_lib.models import DefaultFormula, Template, TemplateFlag, TemplateVariable
+
+ADMIN = "/admin/templates_lib"
+
+
+@pytest.mark.parametrize("name", builtin.names())
+def test_the_variables_are_those_of_the_listing(shared, name):
+    with (shared / "templates" / f"{name.lower()}.csv").open() as file:
+        listed = list(csv.DictReader(file))
+    variables = builtin.load(name).variables
+    assert [(v.name, v.label, v.type, v.required) for v in variables] == [
+        (row["name"], row["label"], row["type"], row["required"] == "required") for row in listed
+    ]
+    for variable, row in zip(variables, listed, strict=True):
+        assert row["unit"] == "NA" or variable.unit == row["unit"].replace("hr", "h")
+
+
+@pytest.mark.parametrize("name", builtin.names())
+def test_a_template_breaks_no_rule_and_is_stored_whole(ppk, name):
+    document = builtin.load(name)
+    assert {finding.rule for finding in rules.check(document)} == {"mandatory"}
+    assert Template.objects.get(name=name).latest.document == document
+
+
+@pytest.mark.parametrize("name", ["popk-oncology", "popk-oral", "exposure-response"])
+def test_the_examples_break_no_rule(name):
+    assert rules.check(examples.load(name)) == []
+
+
+def test_ppk_starts_with_its_codes_and_flags():
+    document = template.start(builtin.load("PPK-CDISC"))
+    assert [flag.number for flag in document.flags] == [1, 2, 3, 4, 6]
+    assert document.codelists_by_id()["race"].codes("Num") == {
+        "1": "White",
+        "2": "Black or African American",
+        "3": "Asian",
+        "4": "Other",
+        "5": "Unknown",
+    }
+
+
+def test_an_edit_makes_a_version_and_leaves_specifications_alone(ppk, as_user, admin, author):
+    spec = creation.from_template(actor=author, source=ppk, compound="A", indication="B")
+    formula = DefaultFormula.objects.get(template=ppk, variable="BSABL")
+    form = {"position": 1, "variable": "BSABL", "algorithm": "Mosteller\r\n1987"}
+    response = as_user(admin).post(f"{ADMIN}/defaultformula/{formula.pk}/change/", form)
+    assert response.status_code == 302
+
+    actions.install_builtins()
+    ppk.refresh_from_db()
+    spec.refresh_from_db()
+    assert (ppk.latest.number, ppk.latest.document.methods()["BSABL"]) == (2, "Mosteller\n1987")
+    assert "Du Bois" in spec.template.methods()["BSABL"]
+    assert [row.history_user for row in formula.history.all()] == [admin, None]
+
+
+def test_an_edit_that_breaks_a_rule_is_refused_beside_the_field(ppk, as_user, admin):
+    form = {"template": ppk.pk, "key": "x", "position": 1, "name": "X", "type": "Num"}
+    page = as_user(admin).post(f"{ADMIN}/templatevariable/add/", {**form, "label": "x" * 41})
+    assert "41 bytes" in page.context["adminform"].form.errors["label"][0]
+    assert ppk.versions.count() == 1
+
+
+def test_deleting_publishes_unless_something_depends_on_the_row(ppk, as_user, admin):
+    key = TemplateVariable.objects.get(template=ppk, name="STUDYID")
+    page = as_user(admin).post(f"{ADMIN}/templatevariable/{key.pk}/delete/", {"post": "yes"})
+    assert "STUDYID is not a variable" in page.text
+    flag = TemplateFlag.objects.get(template=ppk, number=5)
+    as_user(admin).post(f"{ADMIN}/templateflag/{flag.pk}/delete/", {"post": "yes"})
+    assert [row.number for row in ppk.versions.get(number=2).document.flags] == [1, 2, 3, 4, 6]
+
+
+def test_an_admin_makes_a_new_template(as_user, admin):
+    as_user(admin).post(f"{ADMIN}/template/add/", {"name": "NCA", "dataset_name": "adnca"})
+    assert Template.objects.get().latest.document.general.dataset_name == "adnca"
