@@ -1,14 +1,19 @@
 from collections.abc import Iterable
+from datetime import timedelta
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 from django.utils.crypto import get_random_string
 
-from accounts import tasks
+from accounts import authentication, tasks
+from accounts.authentication import reauthenticate as reauthenticate
 from accounts.models import Project, Role, User
 from accounts.rights import Right, require
 from audit import trail
 
 _UNAMBIGUOUS = "abcdefghjkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789"
+_PAUSE_BETWEEN_LINKS = timedelta(minutes=2)
 
 
 @transaction.atomic
@@ -24,7 +29,10 @@ def bootstrap(*, username: str, name: str, role: Role) -> tuple[User, str]:
 def save_user(*, actor: User, user: User) -> None:
     """A new user has no password until they follow the link that they are sent."""
     require(actor, Right.ADMINISTER)
+    check_an_admin_remains(user)
     earlier = User.objects.select_for_update(no_key=True).filter(pk=user.pk).first()
+    if earlier and _values(earlier) == _values(user):
+        return
     if earlier:
         user.save(update_fields=list(_values(user)))
     else:
@@ -40,11 +48,33 @@ def save_user(*, actor: User, user: User) -> None:
 
 
 @transaction.atomic
+def check_an_admin_remains(changed: User) -> None:
+    """Holds the admins' rows, so that two of them cannot demote each other at once."""
+    admins = User.objects.filter(is_active=True, roles__contains=[Role.ADMIN]).order_by("pk")
+    if list(admins.select_for_update(no_key=True)) == [changed] and not changed.is_staff:
+        raise ValidationError("This is the last active admin. Appoint another first.")
+
+
+@transaction.atomic
+def unlock(*, actor: User, user: User) -> bool:
+    """False if the user was not locked out."""
+    require(actor, Right.ADMINISTER)
+    if not authentication.locked_out_names().filter(username=user.username).exists():
+        return False
+    authentication.forget_failures(user)
+    summary = f"Unlocked the user {user.username}"
+    trail.record(actor, "unlocked", user, summary, earlier={"locked": True}, new={"locked": False})
+    return True
+
+
+@transaction.atomic
 def send_password_link(*, actor: User | None, user: User) -> bool:
-    """No actor: somebody asked on the sign-in page. False if there is nowhere to send it."""
+    """No actor: somebody asked on the sign-in page. False if nothing is sent."""
     if actor:
         require(actor, Right.ADMINISTER)
-    if not (user.is_active and user.email):
+    elif _link_just_sent(user):
+        return False
+    if not user.receives_mail:
         return False
     trail.record(actor, "password link sent", user, f"Sent a password link to {user.email}")
     tasks.mail_password_link.enqueue(user.pk)
@@ -55,13 +85,14 @@ def send_password_link(*, actor: User | None, user: User) -> bool:
 def set_own_password(*, actor: User, password: str) -> None:
     actor.set_password(password)
     actor.save(update_fields=["password"])
+    authentication.forget_failures(actor)
     trail.record(actor, "password changed", actor, "Chose a new password")
 
 
 @transaction.atomic
 def save_project(*, actor: User, project: Project, members: Iterable[User]) -> None:
     require(actor, Right.ADMINISTER)
-    stored = Project.objects.filter(pk=project.pk).first()
+    stored = Project.objects.select_for_update(no_key=True).filter(pk=project.pk).first()
     earlier = _project_values(stored) if stored else None
     project.save()
     project.members.set(members)
@@ -69,6 +100,11 @@ def save_project(*, actor: User, project: Project, members: Iterable[User]) -> N
     trail.record(
         actor, "project saved", project, summary, earlier=earlier, new=_project_values(project)
     )
+
+
+def _link_just_sent(user: User) -> bool:
+    since = timezone.now() - _PAUSE_BETWEEN_LINKS
+    return trail.about(user).filter(action="password link sent", actor=None, at__gt=since).exists()
 
 
 def _values(user: User) -> dict[str, object]:

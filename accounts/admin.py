@@ -2,12 +2,14 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib import admin, messages
-from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.core.exceptions import PermissionDenied
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils.timezone import localtime
 from simple_history.admin import SimpleHistoryAdmin
 
-from accounts import actions, forms
-from accounts.models import Project, User
+from accounts import actions, authentication, forms
+from accounts.models import Project, Role, User
 
 
 class KeptAdmin(SimpleHistoryAdmin):
@@ -16,14 +18,50 @@ class KeptAdmin(SimpleHistoryAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
         return False
 
+    def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        # SIMPLE_HISTORY_REVERT_DISABLED only hides the button.
+        if request.method == "POST":
+            raise PermissionDenied("History can only be read. Change the present values instead.")
+        return super().history_form_view(request, *args, **kwargs)
+
+
+class RoleFilter(admin.SimpleListFilter):
+    title = parameter_name = "role"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [(role.value, role.label) for role in Role]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[User]) -> QuerySet[User]:
+        return queryset.filter(roles__contains=[self.value()]) if self.value() else queryset
+
 
 @admin.register(User)
 class UserAdmin(KeptAdmin):
     form = forms.UserForm
-    list_display = ["username", "name", "email", "roles", "is_active", "last_login"]
-    list_filter = ["is_active"]
+    list_display = ["username", "name", "email", "role_names", "state", "last_sign_in"]
+    list_filter = [RoleFilter, "is_active"]
     search_fields = ["username", "name", "email"]
-    actions = ["send_password_links"]
+    actions = ["send_password_links", "unlock"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        locked = authentication.locked_out_names().filter(username=OuterRef("username"))
+        return super().get_queryset(request).annotate(locked_out=Exists(locked))
+
+    @admin.display(description="Roles")
+    def role_names(self, user: User) -> str:
+        return ", ".join(user.roles)
+
+    @admin.display(description="State")
+    def state(self, user: Any) -> str:
+        if not user.is_active:
+            return "Inactive"
+        if user.locked_out:
+            return "Locked out"
+        return "Active" if user.has_usable_password() else "Invited"
+
+    @admin.display(description="Last sign-in", ordering="last_login")
+    def last_sign_in(self, user: User) -> str:
+        return f"{localtime(user.last_login):%Y-%m-%d %H:%M %Z}" if user.last_login else "Never"
 
     def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
         actions.save_user(actor=request.user, user=obj)
@@ -37,6 +75,14 @@ class UserAdmin(KeptAdmin):
                 self._tell_of_link(request, user)
             else:
                 messages.warning(request, f"{user} is inactive or has no address: nothing sent.")
+
+    @admin.action(description="Unlock after too many wrong passwords")
+    def unlock(self, request: Any, queryset: QuerySet[User]) -> None:
+        for user in queryset:
+            if actions.unlock(actor=request.user, user=user):
+                messages.success(request, f"{user} can sign in again.")
+            else:
+                messages.info(request, f"{user} was not locked out.")
 
     def _tell_of_link(self, request: HttpRequest, user: User) -> None:
         if settings.EMAIL_HOST:
@@ -52,6 +98,7 @@ class UserAdmin(KeptAdmin):
 @admin.register(Project)
 class ProjectAdmin(KeptAdmin):
     list_display = ["name", "restricted"]
+    search_fields = ["name"]
     filter_horizontal = ["members"]
 
     def save_model(self, request: Any, obj: Project, form: Any, change: bool) -> None:

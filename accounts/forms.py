@@ -5,32 +5,57 @@ from django.contrib.auth import forms as auth_forms
 
 from accounts import actions
 from accounts.models import Role, User
+from audit import trail
+
+
+class SignInForm(auth_forms.AuthenticationForm):
+    error_messages = auth_forms.AuthenticationForm.error_messages | {
+        "invalid_login": "That user name and password do not match an active user."
+    }
 
 
 class SetPasswordForm(auth_forms.SetPasswordForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        first, second = self.fields["new_password1"], self.fields["new_password2"]
+        first.help_text = "At least 8 characters. Not all digits, common or like your name."
+        second.label, second.help_text = "New password again", ""
+
     def save(self, commit: bool = True) -> Any:
         actions.set_own_password(actor=self.user, password=self.cleaned_data["new_password1"])
         return self.user
 
 
 class ChangePasswordForm(SetPasswordForm, auth_forms.PasswordChangeForm):
-    pass
+    def clean_old_password(self) -> str:
+        try:
+            return super().clean_old_password()
+        except forms.ValidationError:
+            trail.record(self.user, "password refused", self.user, "The old password was refused")
+            raise
 
 
 class ForgottenPasswordForm(forms.Form):
-    email = forms.EmailField(label="Email address")
+    email = forms.EmailField(label="Email address", widget=forms.EmailInput({"autofocus": True}))
 
 
 class UserForm(forms.ModelForm):
     """Has no password field: an admin can only have a link sent."""
 
     roles = forms.MultipleChoiceField(
-        choices=Role.choices, widget=forms.CheckboxSelectMultiple, required=False
+        choices=Role.choices,
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+        help_text="Every role reads. Authors write, approvers sign, and all but approvers deliver.",
     )
 
     class Meta:
         model = User
         fields = ["username", "name", "email", "roles", "is_active"]
+        help_texts = {
+            "email": "Password links go here. If you change it, the earlier address is told.",
+            "is_active": "An inactive user cannot sign in. Their work and signatures stay.",
+        }
 
     def clean_email(self) -> str:
         if not self.cleaned_data["email"] and not self.instance.pk:
@@ -39,8 +64,8 @@ class UserForm(forms.ModelForm):
 
     def clean(self) -> None:
         super().clean()
-        data = self.cleaned_data
-        stays = data.get("is_active") and Role.ADMIN in data.get("roles", [])
-        admins = User.objects.filter(is_active=True, roles__contains=[Role.ADMIN])
-        if not stays and list(admins.select_for_update(no_key=True)) == [self.instance]:
-            self.add_error("roles", "This is the last active admin. Appoint another first.")
+        active, roles = self.cleaned_data["is_active"], self.cleaned_data.get("roles", [])
+        try:
+            actions.check_an_admin_remains(User(pk=self.instance.pk, is_active=active, roles=roles))
+        except forms.ValidationError as refusal:
+            self.add_error("roles" if active else "is_active", refusal)

@@ -1,4 +1,4 @@
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
@@ -13,6 +13,15 @@ class Role(models.TextChoices):
     APPROVER = "approver"
     PROGRAMMER = "programmer"
     ADMIN = "admin"
+
+
+class UserHistory(HistoricalRecords):
+    """Signing in and choosing a password change nothing that the history shows."""
+
+    def post_save(self, instance: models.Model, created: bool, **kwargs: Any) -> None:
+        saved = kwargs.get("update_fields")
+        if not saved or saved - set(self.excluded_fields):
+            super().post_save(instance, created, **kwargs)
 
 
 class UserManager(BaseUserManager["User"]):
@@ -38,7 +47,7 @@ class User(AbstractBaseUser):
     email = models.EmailField(blank=True)
     roles = ArrayField(models.CharField(max_length=20, choices=Role), default=list, blank=True)
     is_active = models.BooleanField("active", default=True)
-    history = HistoricalRecords(excluded_fields=["password", "last_login"])
+    history = UserHistory(excluded_fields=["password", "last_login"])
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -57,6 +66,10 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def receives_mail(self) -> bool:
+        return self.is_active and bool(self.email)
 
     # What Django admin asks of a user.
 

@@ -1,13 +1,29 @@
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse_lazy
+from django.urls import reverse, reverse_lazy
 
 from accounts import actions, forms
 from accounts.models import User
+from accounts.rights import Right, require
+
+
+class SignIn(auth_views.LoginView):
+    form_class = forms.SignInForm
+    template_name = "accounts/sign_in.html"
+
+
+@login_not_required
+def admin_sign_in(request: HttpRequest) -> HttpResponse:
+    """Where Django admin sends whoever it does not admit."""
+    if not isinstance(request.user, User):
+        return auth_views.redirect_to_login(request.GET.get("next") or reverse("admin:index"))
+    require(request.user, Right.ADMINISTER)
+    return redirect("admin:index")
 
 
 class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):
@@ -29,7 +45,8 @@ class SetPassword(SuccessMessageMixin, auth_views.PasswordResetConfirmView):
 def forgotten_password(request: HttpRequest) -> HttpResponse:
     form = forms.ForgottenPasswordForm(request.POST or None)
     if not form.is_valid():
-        return render(request, "accounts/forgotten.html", {"form": form})
+        context = {"form": form, "mail_is_sent": bool(settings.EMAIL_HOST)}
+        return render(request, "accounts/forgotten.html", context)
     for user in User.objects.filter(email__iexact=form.cleaned_data["email"]):
         actions.send_password_link(actor=None, user=user)
     messages.info(request, "If that address belongs to a user, a link is on its way.")

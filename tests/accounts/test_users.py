@@ -65,7 +65,7 @@ def test_a_forgotten_password_is_reset_by_mail(client, author, run_tasks, mailou
 
 def test_wrong_passwords_lock_the_name_and_unknown_names_stay_out_of_the_trail(client, author):
     sign_in(client, "a-password-in-the-wrong-box", "x")
-    assert not Event.objects.exists()
+    assert "wrong-box" not in str(list(Event.objects.values()))
     for name in ("author", "Author", "AUTHOR", "author", "author"):
         sign_in(client, name, "wrong")
     assert sign_in(client, "author", PASSWORD).status_code == 429
