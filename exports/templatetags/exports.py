@@ -10,19 +10,19 @@ from accounts.rights import Right, may
 from exports.formats import FORMATS
 from exports.models import Delivery
 from exports.renderers import html
-from specs.document import AttachedFile, Document
+from specs.document import AttachedFile, Edition
 from specs.models import Specification, Version
 
 register = template.Library()
 
 
 @register.simple_tag
-def document_body(spec: Specification, document: Document) -> SafeString:
+def document_body(spec: Specification, content: str) -> SafeString:
     def file_url(file: AttachedFile) -> str:
         path = reverse("specs:attachment", args=[spec.slug, file.sha256])
         return f"{path}?{urlencode({'name': file.name})}"
 
-    return mark_safe(html.render_body(document, file_url))  # noqa: S308
+    return mark_safe(html.render_body(Edition(content), file_url))  # noqa: S308
 
 
 @register.inclusion_tag("exports/panel.html")

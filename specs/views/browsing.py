@@ -52,13 +52,13 @@ def version(request: SignedInRequest, slug: str, number: int) -> HttpResponse:
 
 
 def _review_page(
-    request: SignedInRequest, spec: Specification, shown: Version | None
+    request: SignedInRequest, spec: Specification, version: Version | None
 ) -> HttpResponse:
     context = {
         "spec": spec,
-        "version": shown,
+        "version": version,
         "draft": spec.open_draft,
-        "document": (shown or spec.draft).document,
+        "shown": version or spec.draft,
         "versions": spec.versions.defer("content").order_by("-number"),
     }
     return render(request, "specs/detail.html", context)

@@ -26,6 +26,12 @@ def variable(page, name):
     return next(v for v in stored(page).variables if v.name == name)
 
 
+def type_across(page, *texts):
+    for text in texts:
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+
+
 def shown_names(page):
     return page.locator(".variables tbody [aria-label=Name]").evaluate_all(
         "a => a.map(e => e.value)"
@@ -86,7 +92,7 @@ def test_a_problem_shows_beside_its_field_and_the_list_jumps_to_it(page):
 def test_a_term_is_added_for_both_twins(page):
     page.locator("[data-id=sexn]").get_by_role("button", name="Details").click()
     page.get_by_role("button", name="Add term").click()
-    page.keyboard.type("U\t9\tUnknown")
+    type_across(page, "U", "9", "Unknown")
     codelist = stored(page).codelists[0]
     assert codelist.codes("Char")["U"] == codelist.codes("Num")["9"] == "Unknown"
 
@@ -94,7 +100,7 @@ def test_a_term_is_added_for_both_twins(page):
 def test_work_done_without_the_network_arrives_later(page):
     page.context.set_offline(True)
     page.get_by_role("button", name="Add variable").click()
-    page.keyboard.type("ALB\tAlbumin")
+    type_across(page, "ALB", "Albumin")
     expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
     page.context.set_offline(False)
     assert variable(page, "ALB").label == "Albumin"

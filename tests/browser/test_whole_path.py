@@ -18,7 +18,7 @@ def download(page, link):
 def test_from_a_template_to_a_signed_file_in_s3(
     open_page, ppk, author, other_author, approver, programmer, s3, run_tasks, pango
 ):
-    page = open_page(None)
+    page = open_page(None, "/")
     page.get_by_label("User name").fill("author")
     page.get_by_label("Password").fill(PASSWORD)
     page.get_by_role("button", name="Sign in").click()

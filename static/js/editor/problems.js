@@ -39,6 +39,7 @@ export function showProblems(findings, refused) {
     control.setAttribute("aria-describedby", `${control.getAttribute("aria-describedby") ?? ""} said-${index}`.trim());
     if (severity === "error" && control.dataset.path) control.setAttribute("aria-invalid", "true");
   });
+  document.activeElement.closest("td")?.scrollIntoView({ block: "nearest" });
 
   const errors = findings.filter((finding) => finding.severity === "error");
   for (const tab of $$(".bar .tabs a")) {
