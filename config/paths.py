@@ -4,4 +4,4 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE.parent if (_PACKAGE.parent / "manage.py").exists() else _PACKAGE
-"""The checkout; in a wheel, this package, which then carries `templates/`, `static/` and `docs/`."""
+"""The checkout; in a wheel, this package, which then carries templates, static files and docs."""
