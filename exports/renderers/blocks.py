@@ -1,16 +1,20 @@
 """What a readable document is made of. HTML and Word each know how to draw these."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 from specs.document import AttachedFile
 
-# In characters of average width, for the narrowest place where a table is shown: the review page.
-_TABLE_WIDTH = 136
-_PADDING = 2.5
+# Widths are in small letters of average width.
+SCREEN_WIDTH = 150
+PAPER_WIDTH = 180
+_PADDING = 2
 _LONGEST_UNBROKEN = 13
-_LONGEST_LINE = 70
+_LONGEST_LINE = 75
+_MIXED, _BOLD, _CAPITALS = 1.1, 1.25, 1.4
+# A page holds about 45 lines; the margin is for text that is wider than average.
+_LINES_KEPT_TOGETHER = 20
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Paragraph:
 @dataclass(frozen=True)
 class Fields:
     kind: ClassVar[str] = "fields"
+    shares: ClassVar[tuple[float, float]] = (0.2, 0.8)
     values: dict[str, str]
     title: str = ""
 
@@ -50,9 +55,8 @@ class Table:
         rows = (row._replace(cells=tuple(row.cells[n] for n in kept)) for row in self.rows)
         return Table(tuple(self.headings[n] for n in kept), tuple(rows), self.title)
 
-    @cached_property
-    def shares(self) -> list[float]:
-        """Each column's part of the width: room for its words, then for its lines.
+    def shares(self, total: int) -> list[float]:
+        """Each column's part of the `total` width: room for its words, then for its lines.
 
         Browsers, Word and WeasyPrint each fit columns in their own way, the last very slowly.
         """
@@ -60,7 +64,7 @@ class Table:
             _needs(heading, {row.cells[n] for row in self.rows})
             for n, heading in enumerate(self.headings)
         ]
-        spare = max(0, _TABLE_WIDTH - sum(least for least, _ in needs))
+        spare = max(0, total - sum(least for least, _ in needs))
         wished = sum(wish for _, wish in needs)
         granted = min(1, spare / wished) if wished else 0
         widths = [least + wish * granted for least, wish in needs]
@@ -83,14 +87,27 @@ class Section:
         return f"{anchor}-{self.blocks.index(block)}" if block else anchor
 
 
+def is_tall(rows: Sequence[Sequence[str]], shares: Sequence[float]) -> bool:
+    """Whether rows must be free to run over a page end.
+
+    Word cuts off what is kept together and does not fit; WeasyPrint drops the headings above it.
+    """
+    lines = sum(max(map(_lines, cells, shares)) for cells in rows)
+    return lines > _LINES_KEPT_TOGETHER
+
+
+def _lines(text: str, share: float) -> float:
+    return 1 + text.count("\n") + _width(text.expandtabs()) / (PAPER_WIDTH * share)
+
+
 def _needs(heading: str, cells: set[str]) -> tuple[float, float]:
     """The width that keeps a column's words whole, and how much more its lines would like."""
     text = "\n".join(cells)
-    word = max(map(_width, {*heading.split(), *text.split()}))
-    line = max(map(_width, text.split("\n")))
+    word = max([1 + _BOLD * max(map(len, heading.split())), *map(_width, set(text.split()))])
+    line = max(1 + _BOLD * len(heading), *map(_width, text.split("\n")))
     least = min(word, _LONGEST_UNBROKEN)
-    return least + _PADDING, max(0, min(max(line, len(heading)), _LONGEST_LINE) - least)
+    return least + _PADDING, min(line, _LONGEST_LINE) - least
 
 
 def _width(text: str) -> float:
-    return len(text) * (1.4 if text.isupper() else 1.1)
+    return len(text) * (_CAPITALS if text.isupper() else _MIXED)

@@ -1,21 +1,19 @@
 """The specification as a Word document."""
 
 from io import BytesIO
+from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from docx.document import Document
 from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
-from docx.oxml.xmlchemy import BaseOxmlElement
 from docx.text.paragraph import Paragraph as WordParagraph
 
 from exports.renderers import docx_styles, docx_tables
 from exports.renderers.blocks import Block, Fields, Paragraph, Table
-from exports.renderers.report import Heading, Report, compose, shorten
+from exports.renderers.report import Heading, Report, compose
 from specs.document import Edition
-
-_PROPERTY_LENGTH = 255
 
 
 def render(edition: Edition) -> bytes:
@@ -45,8 +43,8 @@ def _set_properties(word: Document, report: Report) -> None:
     relations = word.part.package.rels
     for key in [key for key, to in relations.items() if to.reltype == RELATIONSHIP_TYPE.THUMBNAIL]:
         del relations[key]
-    properties.title = shorten(report.title, _PROPERTY_LENGTH)
-    properties.author = shorten(report.author, _PROPERTY_LENGTH)
+    properties.title = report.title
+    properties.author = report.author
     properties.subject = report.subject
     properties.identifier = report.header
     properties.content_status = report.status
@@ -121,7 +119,7 @@ def _mark_field(paragraph: WordParagraph, mark: str) -> None:
     paragraph.add_run()._r.append(_element("fldChar", fldCharType=mark))
 
 
-def _element(tag: str, **attributes: str) -> BaseOxmlElement:
+def _element(tag: str, **attributes: str) -> Any:
     return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): value for name, value in attributes.items()})
 
 

@@ -6,41 +6,37 @@ from copy import deepcopy
 from docx.document import Document
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
-from docx.oxml.table import CT_Tbl
 from docx.oxml.xmlchemy import BaseOxmlElement
 from docx.shared import Emu
 
-from exports.renderers.blocks import Fields, Table
+from exports.renderers.blocks import PAPER_WIDTH, Fields, Table, is_tall
 from exports.renderers.docx_styles import TEXT_WIDTH
 
-_FIELD_SHARES = (0.2, 0.8)
 _HEADER_FILL, _NAME_FILL = "E6F2F4", "F5F7F9"
-# Word cuts off a row that may not split and is taller than the page, which holds about 45 lines.
-_LINES_KEPT_TOGETHER = 15
-_CHARACTERS_ACROSS = 150
 
 
 def add_table(word: Document, table: Table) -> None:
-    element = _start(word, table.shares)
-    header = _pattern(table.shares, [_HEADER_FILL] * len(table.shares), keep_with_next=True)
+    shares = table.shares(PAPER_WIDTH)
+    element = _start(word, shares)
+    header = _pattern(shares, [_HEADER_FILL] * len(shares), keep_with_next=True)
     header[0].append(parse_xml(f"<w:tblHeader {nsdecls('w')}/>"))
-    element.append(_filled(header, table.headings, table.shares))
-    pattern = _pattern(table.shares, [""] * len(table.shares), keep_with_next=False)
-    element.extend(_filled(pattern, row.cells, table.shares) for row in table.rows)
+    element.append(_filled(header, table.headings, shares))
+    pattern = _pattern(shares, [""] * len(shares), keep_with_next=False)
+    element.extend(_filled(pattern, row.cells, shares) for row in table.rows)
 
 
 def add_fields(word: Document, fields: Fields) -> None:
     """A short list, such as a signature, stays on one page."""
-    element = _start(word, _FIELD_SHARES)
+    element = _start(word, fields.shares)
     rows = list(fields.values.items())
-    short = sum(_lines(row, _FIELD_SHARES) for row in rows) <= _LINES_KEPT_TOGETHER
+    short = not is_tall(rows, fields.shares)
     for row in rows:
         keep = short and row is not rows[-1]
-        pattern = _pattern(_FIELD_SHARES, [_NAME_FILL, ""], keep_with_next=keep)
-        element.append(_filled(pattern, row, _FIELD_SHARES))
+        pattern = _pattern(fields.shares, [_NAME_FILL, ""], keep_with_next=keep)
+        element.append(_filled(pattern, row, fields.shares))
 
 
-def _start(word: Document, shares: Sequence[float]) -> CT_Tbl:
+def _start(word: Document, shares: Sequence[float]) -> BaseOxmlElement:
     table = word.add_table(rows=0, cols=len(shares), style="Specification")
     table.autofit = False
     for column, share in zip(table.columns, shares, strict=True):
@@ -79,17 +75,9 @@ def _filled(
     pattern: BaseOxmlElement, cells: Sequence[str], shares: Sequence[float]
 ) -> BaseOxmlElement:
     row = deepcopy(pattern)
-    if _lines(cells, shares) > _LINES_KEPT_TOGETHER:
+    if is_tall([cells], shares):
         row[0].remove(row[0][0])
     for run, text in zip(list(row.iter(qn("w:r"))), cells, strict=True):
         if text:
             run.text = text
     return row
-
-
-def _lines(cells: Sequence[str], shares: Sequence[float]) -> float:
-    """A rough height of a row. A tab is as wide as about ten characters."""
-    return max(
-        1 + text.count("\n") + len(text.expandtabs(10)) / (_CHARACTERS_ACROSS * share)
-        for text, share in zip(cells, shares, strict=True)
-    )

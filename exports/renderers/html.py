@@ -6,6 +6,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from config.paths import ROOT
 from exports.renderers import outline
+from exports.renderers.blocks import PAPER_WIDTH, SCREEN_WIDTH, is_tall
 from exports.renderers.report import Report
 from specs.document import AttachedFile, Edition
 
@@ -16,14 +17,16 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.globals.update(is_tall=is_tall, PAPER_WIDTH=PAPER_WIDTH, SCREEN_WIDTH=SCREEN_WIDTH)
 
 
 def render_body(edition: Edition, file_url: Callable[[AttachedFile], str] | None = None) -> str:
     """The five sections, styled by `css/document.css`. With `file_url`, attachments are links."""
     sections = outline.sections(edition.document)
-    return _TEMPLATES.get_template("body.jinja").render(sections=sections, file_url=file_url)
+    template = _TEMPLATES.get_template("body.jinja")
+    return template.render(sections=sections, paged=False, file_url=file_url)
 
 
 def render_report(report: Report) -> str:
     template = _TEMPLATES.get_template("report.jinja")
-    return template.render(report=report, sections=report.sections, file_url=None)
+    return template.render(report=report, sections=report.sections, paged=True, file_url=None)

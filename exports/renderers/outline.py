@@ -107,7 +107,10 @@ def _variables(document: Document) -> Table:
 
 def _codes(variable: Variable, codelist: Codelist | None) -> str:
     codes = codelist.codes(variable.type) if codelist else {}
-    lines = [f"{value} = {meaning}" if meaning else value for value, meaning in codes.items()]
+    lines = [
+        f"• {code}" if meaning.casefold() in ("", code.casefold()) else f"• {code} = {meaning}"
+        for code, meaning in codes.items()
+    ]
     if len(lines) > _CODES_AT_A_GLANCE:
         lines[_CODES_AT_A_GLANCE:] = [f"… {len(lines)} codes in all, listed below"]
     return "\n".join(lines)

@@ -7,7 +7,7 @@ from config.paths import ROOT
 from exports.renderers import html
 from exports.renderers.errors import RenderError
 from exports.renderers.report import compose
-from specs.document import Edition
+from specs.document import Document, Edition, cells
 
 _STYLESHEETS = (ROOT / "static/css/document.css", ROOT / "templates/document/print.css")
 _CHARACTERS_NAMED = 5
@@ -24,7 +24,7 @@ def render(edition: Edition) -> bytes:
     content: bytes = laid_out.write_pdf()
     # Only writing chooses the glyphs. WeasyPrint draws a box for one that it lacks, and goes on.
     if lacking := {chr(code) for font in laid_out.fonts.values() for code in font.missing}:
-        raise RenderError(_no_font_for(sorted(lacking)))
+        raise _no_font_for(sorted(lacking), edition.document)
     return content
 
 
@@ -40,15 +40,19 @@ def _weasyprint() -> ModuleType:
     return weasyprint
 
 
-def _no_font_for(characters: list[str]) -> str:
+def _no_font_for(characters: list[str], document: Document) -> RenderError:
     named = ", ".join(
         f"“{character}” (U+{ord(character):04X} {unicodedata.name(character, 'with no name')})"
         for character in characters[:_CHARACTERS_NAMED]
     )
     if len(characters) > _CHARACTERS_NAMED:
         named += f" and {len(characters) - _CHARACTERS_NAMED} more"
-    return (
-        f"The PDF would not show {named}: this machine has no font for it. Install one that has "
-        "it (on Debian or Ubuntu, `apt install fonts-noto-core fonts-noto-cjk` covers most "
-        "scripts), change the text, or export to Word."
+    problem = (
+        f"No installed font has {named}, so the PDF would not show it. Install one that does (on "
+        "Debian or Ubuntu, `apt install fonts-noto-core fonts-noto-cjk` covers most scripts), "
+        "change the text, or export to Word."
     )
+    for path, _, value in cells.differences(Document(), document):
+        if isinstance(value, str) and characters[0] in value:
+            return RenderError.at(document, path, problem)
+    return RenderError(problem)

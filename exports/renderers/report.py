@@ -12,6 +12,7 @@ from specs.document.cells import show
 from specs.document.edition import timestamp
 
 _ID_IN_HEADER = 100
+_PROPERTY_LENGTH = 255  # Word's limit
 
 
 class Heading(NamedTuple):
@@ -44,6 +45,7 @@ class Report:
 def compose(edition: Edition) -> Report:
     document = edition.document
     info, general = document.info, document.general
+    title = general.title or general.dataset_label or info.spec_id or "Untitled"
     version = show(info.version)
     cover = {
         Information.title_of("spec_id"): info.spec_id,
@@ -52,16 +54,16 @@ def compose(edition: Edition) -> Report:
         "Status": edition.status,
         "SHA-256": edition.sha256,
     }
-    header = [shorten(info.spec_id, _ID_IN_HEADER), version and f"Version {version}"]
+    header = [_shorten(info.spec_id, _ID_IN_HEADER), version and f"Version {version}"]
     moments = [
         *(entry.submitted_at for entry in edition.history),
         *(signature.signed_at for signature in edition.signatures),
         *(s.withdrawn.withdrawn_at for s in edition.signatures if s.withdrawn),
     ]
     return Report(
-        title=general.title or general.dataset_label or info.spec_id or "Untitled",
+        title=_shorten(title, _PROPERTY_LENGTH),
         subject="Dataset specification",
-        author=info.author,
+        author=_shorten(info.author, _PROPERTY_LENGTH),
         changed_at=max(moments).astimezone(UTC) if moments else None,
         approved=edition.approved,
         status=edition.status,
@@ -76,7 +78,7 @@ def compose(edition: Edition) -> Report:
     )
 
 
-def shorten(text: str, limit: int) -> str:
+def _shorten(text: str, limit: int) -> str:
     """For places with little room. The whole text always stands in the body too."""
     return text if len(text) <= limit else f"{text[: limit - 1]}…"
 

@@ -26,6 +26,11 @@ def pdf_pages(content):
     return [page.extract_text() for page in PdfReader(io.BytesIO(content)).pages]
 
 
+def pdf_text(content):
+    """All pages, with each run of white space as one space."""
+    return " ".join(" ".join(pdf_pages(content)).split())
+
+
 def docx_part(content, name="document"):
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         return etree.fromstring(archive.read(f"word/{name}.xml"))
