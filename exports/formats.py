@@ -1,8 +1,13 @@
+"""The formats that a specification can be written in."""
+
 import re
 from dataclasses import dataclass
 from importlib import import_module
 
 from specs.document import Edition
+
+_UNSAFE = re.compile(r"[^A-Za-z0-9_-]+")
+_MAX_ID = 150
 
 
 @dataclass(frozen=True)
@@ -15,12 +20,18 @@ class Format:
     """Slow formats are rendered by the worker before anybody asks."""
 
     def render(self, edition: Edition) -> bytes:
+        """The file's content, or a RenderError. Only this format's libraries are loaded."""
         return import_module(f"exports.renderers.{self.key.replace('-', '_')}").render(edition)
 
     def filename(self, edition: Edition) -> str:
+        """A name that is safe in any file system, URL or header: `ID-v2-DRAFT.pdf`."""
         info = edition.document.info
-        stem = re.sub(r"[^A-Za-z0-9-]", "_", info.spec_id)
-        return f"{stem}-v{info.version}{'' if edition.approved else '-DRAFT'}.{self.extension}"
+        parts = [_UNSAFE.sub("_", info.spec_id)[:_MAX_ID].strip("-_") or "specification"]
+        if info.version:
+            parts.append(f"v{info.version}")
+        if not edition.approved:
+            parts.append("DRAFT")
+        return f"{'-'.join(parts)}.{self.extension}"
 
 
 _WORD = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"

@@ -29,20 +29,15 @@ _DETAILS = (
     "protected",
     "id",
 )
+_STAMP = ("spec_id", "version", "status", "sha256", "signatures")
 
 
 def render(edition: Edition) -> bytes:
     document = edition.document
     methods, keys, codelists = document.methods(), document.key_order(), document.codelists_by_id()
-    on_every_row = {"Dataset": document.general.dataset_name, **stamp(edition)}
-    rows = [
-        [
-            *map(Variable.title_of, _EVERYDAY),
-            *("Derivation", "Key order", "Codes"),
-            *map(Variable.title_of, _DETAILS),
-            *on_every_row,
-        ]
-    ]
+    on_every_row = {"dataset": document.general.dataset_name}
+    on_every_row |= zip(_STAMP, stamp(edition).values(), strict=True)
+    rows = [[*_EVERYDAY, "derivation", "key_order", "codes", *_DETAILS, *on_every_row]]
     for variable in document.variables:
         codelist = codelists.get(variable.codelist)
         codes = codelist.codes(variable.type) if codelist else {}

@@ -16,6 +16,6 @@ def stamp(edition: Edition) -> dict[str, str]:
     }
 
 
-def labelled(facts: dict[str, str]) -> str:
-    """One `Title: text` after another, leaving out those that say nothing."""
-    return "\n".join(f"{title}: {text}" for title, text in facts.items() if text.strip())
+def labelled(facts: dict[str, str]) -> list[str]:
+    """`Title: text` for each fact that says something."""
+    return [f"{title}: {text}" for title, text in facts.items() if text.strip()]

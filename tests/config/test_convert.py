@@ -1,67 +1,91 @@
-import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from config.cli import main
 from specs.document import canonical
+from templates_lib import builtin
 from tests import documents
 
-CONTENT = canonical.dumps(documents.awkward())
+CONTENT = canonical.dumps(documents.complete()).encode()
 
 
 @pytest.fixture
 def convert(tmp_path, capsys, monkeypatch):
     monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "tests.settings")
+    monkeypatch.chdir(tmp_path)
+    Path("in").write_bytes(CONTENT)
+    return lambda line: (main(["convert", *line.split()]), capsys.readouterr())
 
-    def run(data, *options):
-        (tmp_path / "in").write_bytes(data)
-        files = [str(tmp_path / "in"), "-o", str(tmp_path / "out")]
-        return main(["convert", *files, "--to", "json", *options]), capsys.readouterr().err
 
-    return run
+def test_it_replaces_the_output_and_keeps_its_permissions(convert):
+    Path("out").touch(0o600)
+    assert convert("in --to JSON -o out --dataset ADPPK") == (0, ("", ""))
+    assert Path("out").read_bytes() == CONTENT
+    assert Path("out").stat().st_mode & 0o777 == 0o600
+
+
+def test_findings_are_brief_and_stay_out_of_the_output(convert):
+    status, (out, err) = convert("template:blank --to json -o -")
+    assert (status, out) == (0, canonical.dumps(builtin.load("Blank")))
+    assert err.startswith("error: Specification information › Compound: Compound is required.\n")
+    assert err.count("\n") == 12
+
+
+@pytest.mark.parametrize("name", builtin.names())
+@pytest.mark.parametrize("format_", ["csv", "define-xml", "sas"])
+def test_every_template_converts(convert, name, format_):
+    assert convert(f"template:{name} --to {format_} -o out")[0] == 0
+    assert b"USUBJID" in Path("out").read_bytes()
 
 
 @pytest.mark.parametrize(
-    "data",
+    ("line", "message"),
     [
-        CONTENT.encode("utf-8-sig"),
-        CONTENT.replace("\n", "\r\n").encode("utf-16"),
-        json.dumps(json.loads(CONTENT), sort_keys=True).encode(),
+        ("gone --to csv -o out", "gone: No such file"),
+        ("broken --to csv -o out", "broken: Line 1, column 2"),
+        ("unnamed --to sas -o out", "cannot write SAS program. Variables › row 8 › Name"),
+        ("template:x --to csv -o out", "Blank, Exposure-Response, PPK-CDISC"),
+        ("example:x --to csv -o out", "popk-oral"),
+        ("in --to csv -o out --dataset adsl", "no dataset adsl; it describes adppk"),
+        ("in --to csv -o ./in", "is the input"),
+        ("in --to csv -o link", "is the input"),
+        ("in --to csv -o gone/out", "cannot write gone/out: No such file"),
+        ("in --to csv -o .", "Is a directory"),
     ],
-    ids=["bom", "utf-16", "sorted"],
 )
-def test_json_is_read_again_however_it_was_saved(convert, tmp_path, data):
-    assert convert(data, "--dataset", "ADPPK")[0] == 0
-    assert (tmp_path / "out").read_bytes() == CONTENT.encode()
+def test_what_cannot_be_done_gets_one_line_and_changes_nothing(convert, line, message):
+    Path("broken").write_text("{")
+    Path("unnamed").write_text(canonical.dumps(documents.with_variable(name="")))
+    Path("link").symlink_to("in")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    status, (_, err) = convert(line)
+    assert (status, err.count("\n")) == (2, 1)
+    assert message in err
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-@pytest.mark.parametrize(
-    ("data", "message"),
-    [
-        (b'{\n"schema_version": 1,', "line 2"),
-        (b'{\n"a": "\xb5g"}', "Line 2 is not UTF-8"),
-        (b"[" * 100_000, "nested too deeply"),
-        (b"{}", "no schema_version"),
-        (b'{"schema_version": 99}', "newer pmxspec"),
-        (b'{"schema_version": 1, "flags": [], "flags": []}', "appears twice"),
-        (b'{"schema_version": 1, "variables": [{"lable": ""}]}', "variables › row 1 › lable"),
-    ],
-    ids=range(7),
-)
-def test_unusable_input_gets_one_line(convert, tmp_path, data, message):
-    status, said = convert(data)
-    assert (status, said.count("\n")) == (2, 1)
-    assert message in said
-    assert not (tmp_path / "out").exists()
+def test_a_full_disk_leaves_the_earlier_output(convert, monkeypatch):
+    def write_half(path, content):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    Path("out").write_text("earlier")
+    monkeypatch.setattr(Path, "write_bytes", write_half)
+    assert convert("in --to csv -o out")[0] == 2
+    assert Path("out").read_text() == "earlier"
+    assert sorted(path.name for path in Path().iterdir()) == ["in", "out"]
 
 
-def test_converting_loads_neither_django_nor_weasyprint():
-    script = (
-        "import sys; from config.cli import main;"
-        "main(['convert', 'template:ppk-cdisc', '--to', 'sas', '-o', '-']);"
-        "sys.exit(bool({'django', 'weasyprint'} & set(sys.modules)))"
-    )
-    result = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
-    assert b"by STUDYID USUBJID AFRLT EVID;" in result.stdout
+def test_only_pdf_loads_weasyprint_and_nothing_loads_django(tmp_path):
+    script = """if True:
+        import sys
+        from config.cli import main
+        for to in ("csv", "json", "define-xml", "sas", "docx"):
+            assert main(["convert", "example:popk-oral", "--to", to, "-o", sys.argv[1]]) == 0
+        print({"django", "weasyprint"} & set(sys.modules))
+    """
+    command = [sys.executable, "-c", script, tmp_path / "out"]
+    assert subprocess.run(command, capture_output=True, check=True).stdout == b"set()\n"

@@ -6,7 +6,7 @@ from lxml import etree
 
 from exports.renderers.define_xml import groups
 from exports.renderers.define_xml.definitions import Definitions
-from exports.renderers.define_xml.elements import Element, element, oid
+from exports.renderers.define_xml.elements import Element, element, oid, prose
 from exports.renderers.stamp import labelled, stamp
 from specs.document import Document, Edition
 
@@ -24,7 +24,6 @@ def render(edition: Edition) -> bytes:
     studies = ", ".join(document.study_names()) or info.compound or "Not specified"
     definitions = Definitions()
     groups.define(document, definitions)
-    comment = definitions.comment("MDV", labelled(stamp(edition)))
     root = element(
         "ODM",
         element(
@@ -41,9 +40,8 @@ def render(edition: Edition) -> bytes:
                 *definitions.in_schema_order(),
                 OID=oid("MDV", edition.sha256),
                 Name=version,
-                Description=f"{edition.status}, SHA-256 {edition.sha256}",
+                Description=prose(labelled(stamp(edition))),
                 def_DefineVersion="2.1.9",
-                def_CommentOID=comment,
             ),
             OID=oid("STDY", name),
         ),
@@ -58,7 +56,10 @@ def render(edition: Edition) -> bytes:
     return _PROLOGUE + etree.tostring(root, encoding="UTF-8", pretty_print=True)
 
 
-def _standards(document: Document) -> Element:
+def _standards(document: Document) -> Element | None:
+    """A specification names no standard, except through the template that it follows."""
+    if not groups.follows_poppk(document):
+        return None
     guide = element(
         "def_Standard",
         OID=groups.POPPK_STANDARD,
@@ -67,17 +68,7 @@ def _standards(document: Document) -> Element:
         Version="1.0",
         Status="Final",
     )
-    # The release that the classes and origins of Define-XML 2.1.9 belong to.
-    terminology = element(
-        "def_Standard",
-        OID="STD.CT.DEFINE",
-        Name="CDISC/NCI",
-        Type="CT",
-        PublishingSet="DEFINE-XML",
-        Version="2025-03-28",
-        Status="Final",
-    )
-    return element("def_Standards", guide if groups.follows_poppk(document) else None, terminology)
+    return element("def_Standards", guide)
 
 
 def _last_event(edition: Edition) -> datetime:

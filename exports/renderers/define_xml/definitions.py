@@ -39,7 +39,7 @@ class Definitions:
             element(
                 "MethodDef",
                 description(text),
-                OID=f"MT.{owner}",
+                OID=f"MT.{owner.removeprefix('IT.')}",
                 Name=self.unique_name(f"Derivation of {name}"),
                 Type="Computation",
             )

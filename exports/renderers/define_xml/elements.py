@@ -42,6 +42,12 @@ def description(text: str) -> Element | None:
     return translated("Description", text) if text.strip() else None
 
 
+def prose(parts: list[str]) -> str:
+    """One part to a line, punctuated because the stylesheet runs the lines together."""
+    *earlier, last = [part.strip() for part in parts if part.strip()] or [""]
+    return "\n".join([*(part if part[-1] in ".;!?" else f"{part};" for part in earlier), last])
+
+
 def oid(kind: str, *names: str) -> str:
     """`IT.ADPPK.WT`. Other characters are spelt in hexadecimal, so two names never share one."""
     spelt = (_NOT_IN_OID.sub(lambda match: f"%{ord(match[0]):X}%", name) for name in names)

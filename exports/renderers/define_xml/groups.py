@@ -5,9 +5,11 @@ from urllib.parse import quote
 from exports.renderers import dataset
 from exports.renderers.define_xml.definitions import Definitions
 from exports.renderers.define_xml.elements import (
+    Element,
     description,
     element,
     oid,
+    prose,
     transport_name,
     yes_no,
 )
@@ -17,32 +19,6 @@ from specs.document import Document
 
 POPPK_STANDARD = "STD.POPPK"
 
-_BDS = "BASIC DATA STRUCTURE"
-_SHORT_CLASSES = {
-    "ADSL": "SUBJECT LEVEL ANALYSIS DATASET",
-    "BDS": _BDS,
-    "OCCDS": "OCCURRENCE DATA STRUCTURE",
-}
-_ANALYSIS_CLASSES = {
-    *_SHORT_CLASSES.values(),
-    "ADAM OTHER",
-    "DEVICE LEVEL ANALYSIS DATASET",
-    "MEDICAL DEVICE BASIC DATA STRUCTURE",
-    "MEDICAL DEVICE OCCURRENCE DATA STRUCTURE",
-    "REFERENCE DATA STRUCTURE",
-}
-_REFERENCE_CLASSES = {"REFERENCE DATA STRUCTURE", "STUDY REFERENCE", "TRIAL DESIGN"}
-_TABULATION_CLASSES = {
-    "EVENTS",
-    "FINDINGS",
-    "FINDINGS ABOUT",
-    "INTERVENTIONS",
-    "RELATIONSHIP",
-    "SPECIAL PURPOSE",
-    "STUDY REFERENCE",
-    "TRIAL DESIGN",
-}
-
 
 def follows_poppk(document: Document) -> bool:
     return document.info.dataset_type == "PPK-CDISC"
@@ -50,30 +26,22 @@ def follows_poppk(document: Document) -> bool:
 
 def define(document: Document, definitions: Definitions) -> None:
     general, name = document.general, dataset.name(document).upper()
-    key, class_, poppk = oid("IG", name), _class(document), follows_poppk(document)
-    analysis, reference = class_ not in _TABULATION_CLASSES, class_ in _REFERENCE_CLASSES
-    subclass = element("def_SubClass", Name="POPULATION PHARMACOKINETIC ANALYSIS")
+    key, poppk = oid("IG", name), follows_poppk(document)
     file, leaf = f"{name.lower()}.xpt", f"LF.{transport_name(name) or 'DATASET'}"
+    title = element("def_title", text=file)
     definitions.add(
         element(
             "ItemGroupDef",
             description(general.dataset_label),
-            *Items(document, definitions, analysis=analysis).references(),
-            element("def_Class", subclass if poppk and class_ == _BDS else None, Name=class_)
-            if class_
-            else None,
-            element(
-                "def_leaf", element("def_title", text=file), ID=leaf, xlink_href=quote(file, "")
-            ),
+            *Items(document, definitions).references(),
+            _class(document),
+            element("def_leaf", title, ID=leaf, xlink_href=quote(file, safe="")),
             OID=key,
             Name=name,
-            Domain=None if analysis else name.removeprefix("SUPP")[:2],
             SASDatasetName=transport_name(name),
-            Repeating=yes_no(
-                not reference and general.record_structure != "One record per subject"
-            ),
-            IsReferenceData=yes_no(reference),
-            Purpose="Analysis" if analysis else "Tabulation",
+            Repeating=yes_no(general.record_structure != "One record per subject"),
+            IsReferenceData="No",
+            Purpose="Analysis",
             def_Structure=general.record_structure,
             def_StandardOID=POPPK_STANDARD if poppk else None,
             def_IsNonStandard=None if poppk else "Yes",
@@ -83,23 +51,23 @@ def define(document: Document, definitions: Definitions) -> None:
     )
 
 
-def _class(document: Document) -> str | None:
-    """CDISC's term for the class that the author typed, if it has one."""
-    typed = " ".join(document.general.dataset_class.upper().replace("-", " ").split())
-    term = _SHORT_CLASSES.get(typed, typed)
-    return term if term in _ANALYSIS_CLASSES | _TABULATION_CLASSES else None
+def _class(document: Document) -> Element | None:
+    if not (name := document.general.dataset_class):
+        return None
+    made = element("def_Class", Name=name)
+    if follows_poppk(document) and name == "BASIC DATA STRUCTURE":
+        made.append(element("def_SubClass", Name="POPULATION PHARMACOKINETIC ANALYSIS"))
+    return made
 
 
 def _comment(document: Document) -> str:
     general = document.general
     names = {variable.name.upper() for variable in document.variables}
     facts = {
-        "Class": "" if _class(document) else general.dataset_class,
         "Inclusion criteria": general.inclusion_criteria,
         "Missing data and imputation": document.missing_data,
     }
     for name, method in document.methods().items():
         if name not in names:
             facts[f"Derivation of {name or 'an unnamed variable'}, not in the dataset"] = method
-    parts = [general.description, labelled(facts), *map(dataset.flag_text, document.flags)]
-    return "\n".join(filter(None, parts))
+    return prose([general.description, *labelled(facts), *map(dataset.flag_text, document.flags)])

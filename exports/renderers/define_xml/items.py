@@ -10,6 +10,7 @@ from exports.renderers.define_xml.elements import (
     description,
     element,
     oid,
+    prose,
     transport_name,
     yes_no,
 )
@@ -25,10 +26,9 @@ _HAVE_LENGTH = ("text", "integer", "float")
 class Items:
     """Defines the items of one dataset, and gives the ItemRefs that point at them."""
 
-    def __init__(self, document: Document, definitions: Definitions, *, analysis: bool) -> None:
+    def __init__(self, document: Document, definitions: Definitions) -> None:
         self.document = document
         self.definitions = definitions
-        self.analysis = analysis
         self.dataset = dataset.name(document).upper()
         self.columns = dataset.columns(document)
         self.codelists = document.codelists_by_id()
@@ -41,15 +41,15 @@ class Items:
     def _variable(self, variable: Variable, place: int) -> Element:
         name = variable.name.upper()
         key = oid("IT", self.dataset, name)
-        method = self.methods.get(name, "").strip()
+        method = self.methods.get(name, "")
         definition = self._define(key, f"variables.{variable.id}", variable, variable, method)
         if variable.value_levels:
             levels = [self._level(variable, x, n) for n, x in enumerate(variable.value_levels, 1)]
             values = element("def_ValueListDef", *levels, OID=oid("VL", self.dataset, name))
             reference = element("def_ValueListRef", ValueListOID=self.definitions.add(values))
             definition.append(reference)
-        if not method and variable.origin == "Derived":
-            method = labelled({"Source": variable.source, "Notes": variable.notes})
+        if not method.strip() and variable.origin == "Derived":
+            method = prose(labelled({"Source": variable.source, "Notes": variable.notes}))
         return element(
             "ItemRef",
             ItemOID=key,
@@ -63,7 +63,7 @@ class Items:
     def _level(self, variable: Variable, level: ValueLevel, place: int) -> Element:
         names = (self.dataset, variable.name.upper(), str(place))
         key, path = oid("IT", *names), f"variables.{variable.id}.value_levels.{level.id}"
-        self._define(key, path, variable, level, level.method.strip())
+        self._define(key, path, variable, level, level.method)
         return element(
             "ItemRef",
             self._where(oid("WC", *names), path, level),
@@ -100,12 +100,14 @@ class Items:
             raise RenderError.at(self.document, f"{path}.codelist", problem)
         data_type = item.data_type or self._data_type(variable)
         length = item.length or dataset.length(variable)
-        origin = "Derived" if method else item.origin
+        origin = "Derived" if method.strip() else item.origin
         definition = element(
             "ItemDef",
             description(variable.full_label if item is variable else item.label),
-            codelist and codelists.reference(self.definitions, codelist, variable.type, data_type),
-            self._origin(item, origin),
+            codelists.reference(self.definitions, codelist, variable.type, data_type)
+            if codelist
+            else None,
+            _origin(item, origin),
             OID=key,
             Name=variable.name,
             DataType=data_type,
@@ -128,15 +130,15 @@ class Items:
         whole = (codes or variable.rounding.step == 1) and all(map(_is_whole, values))
         return "integer" if whole else "float"
 
-    def _origin(self, item: Item, origin: str) -> Element | None:
-        if not origin:
-            return None
-        if origin == "Predecessor":
-            return element("def_Origin", description(item.predecessor), Type=origin)
-        # The standard allows these no source but the sponsor.
-        sponsor = origin == "Protocol" or (self.analysis and origin in ("Assigned", "Derived"))
-        source = item.origin_source or ("Sponsor" if sponsor else None)
-        return element("def_Origin", Type=origin, Source=source)
+
+def _origin(item: Item, origin: str) -> Element | None:
+    if not origin:
+        return None
+    if origin == "Predecessor":
+        return element("def_Origin", description(item.predecessor), Type=origin)
+    # In an analysis dataset, these are by definition the sponsor's work.
+    implied = "Sponsor" if origin in ("Assigned", "Derived", "Protocol") else None
+    return element("def_Origin", Type=origin, Source=item.origin_source or implied)
 
 
 def _is_whole(text: str) -> bool:
@@ -165,4 +167,4 @@ def _comment(item: Item, origin: str) -> str:
             "Rounded to": item.rounding,
             "Missing value": dataset.missing_code(item),
         }
-    return "\n".join(filter(None, (item.comment, labelled(facts))))
+    return prose([item.comment, *labelled(facts)])

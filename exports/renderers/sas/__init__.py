@@ -2,37 +2,30 @@
 
 from itertools import count
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-from config.paths import ROOT
 from exports.renderers import dataset
 from exports.renderers.sas import quoting, validity
 from exports.renderers.stamp import labelled, stamp
 from specs.document import Document, Edition
+from specs.jinja import environment
 
-_ENVIRONMENT = Environment(  # noqa: S701 - not HTML; the filters below do the quoting
-    loader=FileSystemLoader(ROOT / "templates" / "programs"),
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    keep_trailing_newline=True,
-)
-_ENVIRONMENT.filters.update(
-    comment=quoting.comment,
-    expression=quoting.expression,
-    name=quoting.name,
-    literal=quoting.string,
-    stored_length=dataset.length,
-    missing_code=dataset.missing_code,
-    flag_text=dataset.flag_text,
-)
+# Its own filters, since each language quotes in its own way.
+_ENVIRONMENT = environment.overlay()
+_ENVIRONMENT.filters = environment.filters | {
+    "comment": quoting.comment,
+    "expression": quoting.expression,
+    "name": quoting.name,
+    "literal": quoting.string,
+    "stored_length": dataset.length,
+    "missing_code": dataset.missing_code,
+    "flag_text": dataset.flag_text,
+}
 
 
 def render(edition: Edition) -> bytes:
     document = edition.document
     columns = dataset.columns(document)
     validity.check(document)
-    program = _ENVIRONMENT.get_template("dataset.sas.jinja").render(
+    program = _ENVIRONMENT.get_template("programs/dataset.sas.jinja").render(
         document=document,
         header=_header(edition),
         dataset=dataset.name(document),
@@ -51,7 +44,7 @@ def _header(edition: Edition) -> str:
         "Analysis": general.title,
         "Structure": general.record_structure,
     }
-    return labelled(facts | stamp(edition))
+    return "\n".join(labelled(facts | stamp(edition)))
 
 
 def _output_library(document: Document) -> str:

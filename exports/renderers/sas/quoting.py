@@ -6,34 +6,9 @@ import textwrap
 _COMMENT_WIDTH = 88
 _PIECE = 50
 _COMMENT_MARK = re.compile(r"(?<=\*)(?=/)|(?<=/)(?=\*)")
-_KEYWORDS = frozenset(
-    [
-        "AND",
-        "BY",
-        "DESCENDING",
-        "DO",
-        "ELSE",
-        "END",
-        "EQ",
-        "GE",
-        "GT",
-        "IF",
-        "IN",
-        "LE",
-        "LT",
-        "MAX",
-        "MIN",
-        "NE",
-        "NG",
-        "NL",
-        "NOT",
-        "NOTIN",
-        "NOTSORTED",
-        "OF",
-        "OR",
-        "THEN",
-        "TO",
-    ]
+_KEYWORD = re.compile(
+    "AND|BY|DESCENDING|DO|ELSE|END|EQ|GE|GT|IF|IN|LE|LT|MAX|MIN|NE|NG|NL|NOT|NOTIN|NOTSORTED|OF|OR"
+    "|THEN|TO"
 )
 
 
@@ -50,7 +25,7 @@ def expression(text: str) -> str:
 
 def name(text: str) -> str:
     """A valid name, written so that it cannot be taken for an operator or keyword."""
-    return f"{string(text)}n" if text.upper() in _KEYWORDS else text
+    return f"{string(text)}n" if _KEYWORD.fullmatch(text.upper()) else text
 
 
 def comment(text: str) -> str:
@@ -60,4 +35,4 @@ def comment(text: str) -> str:
         for line in _COMMENT_MARK.sub(" ", text).splitlines()
         for wrapped in textwrap.wrap(line, _COMMENT_WIDTH, break_on_hyphens=False) or [""]
     ]
-    return "/* {} */".format("\n   ".join(lines))
+    return "/* {} */".format(textwrap.indent("\n".join(lines), "   ").lstrip())
