@@ -8,6 +8,7 @@ urlpatterns = [
     path("new/", lifecycle.new, name="new"),
     path("<slug:slug>/", browsing.detail, name="detail"),
     path("<slug:slug>/audit/", browsing.audit_trail, name="audit"),
+    path("<slug:slug>/audit/csv/", browsing.audit_export, name="audit-export"),
     path("<slug:slug>/v<int:number>/", browsing.version, name="version"),
     path("<slug:slug>/v<int:number>/copy/", lifecycle.copy, name="copy"),
     path("<slug:slug>/v<int:number>/restore/", lifecycle.restore, name="restore"),

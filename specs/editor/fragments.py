@@ -1,25 +1,31 @@
 """The HTML and the data that the editor's script is given."""
 
 from dataclasses import asdict
-from functools import cache
 from itertools import groupby
 from typing import Any
 
 from django.utils.safestring import SafeString, mark_safe
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from config.paths import ROOT
 from specs.actions.saving import Outcome
 from specs.document import Document, cells, rules, template
 from specs.document.rules.sections import MANDATORY
 from specs.editor import layout
-from specs.jinja import environment
 from specs.models import WorkingCopy
 
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(ROOT / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals.update(cells=cells, grid_at=layout.grid_at, mandatory=MANDATORY)
 
-@cache
+
 def _macros(name: str) -> Any:
-    shared = {"cells": cells, "grid_at": layout.grid_at, "mandatory": MANDATORY}
-    environment.globals.update(shared)
-    return environment.get_template(f"editor/{name}.html.jinja").module
+    return _TEMPLATES.get_template(f"editor/{name}.html.jinja").module
 
 
 def sections(document: Document) -> SafeString:

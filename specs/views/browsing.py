@@ -1,3 +1,7 @@
+import csv
+import io
+import json
+
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -7,6 +11,8 @@ from django.views.decorators.http import require_safe
 from accounts.rights import Right, SignedInRequest, requires
 from audit import trail
 from specs import storage
+from specs.document import spreadsheet
+from specs.document.edition import timestamp
 from specs.forms import FilterForm
 from specs.models import Specification, Version
 from specs.views.finding import find_spec, find_version, refusals_shown
@@ -70,6 +76,20 @@ def audit_trail(request: SignedInRequest, slug: str) -> HttpResponse:
     spec = find_spec(request, slug)
     page = Paginator(trail.about(spec).defer("details"), 100).get_page(request.GET.get("page"))
     return render(request, "specs/audit.html", {"spec": spec, "page": page})
+
+
+@require_safe
+@requires(Right.READ)
+def audit_export(request: SignedInRequest, slug: str) -> HttpResponse:
+    spec, output = find_spec(request, slug), io.StringIO()
+    writer = csv.writer(output)
+    writer.writerow(["When", "Who", "Action", "What", "Details"])
+    for event in trail.about(spec).reverse():
+        details = json.dumps(event.details, ensure_ascii=False)
+        row = (timestamp(event.at), event.actor_name, event.action, event.summary, details)
+        writer.writerow(map(spreadsheet.cell, row))
+    content = output.getvalue().encode("utf-8-sig")
+    return download(content, f"{spec}-audit.csv", "text/csv; charset=utf-8")
 
 
 @require_safe

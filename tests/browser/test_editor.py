@@ -162,3 +162,54 @@ def test_the_pages_have_no_serious_accessibility_fault(page, spec):
     for path in ("/specs/", "/specs/new/", spec.get_absolute_url(), f"/specs/{spec}/draft/"):
         page.goto(path)
         assert faults() == []
+
+
+def test_a_row_is_dragged(page):
+    grip, target = page.locator("[data-id=bmi] .grip"), page.locator("[data-id=afrlt] .grip")
+    grip.hover()
+    page.mouse.down()
+    box = target.bounding_box()
+    page.mouse.move(box["x"] + 2, box["y"], steps=20)
+    expect(page.locator(".variables tbody tr").nth(1)).to_have_attribute("data-id", "bmi")
+    page.mouse.up()
+    assert [v.name for v in stored(page).variables][:3] == ["USUBJID", "BMI", "AFRLT"]
+
+
+def test_a_variable_gets_a_codelist_of_its_own(page):
+    cell(page, "variables.wt.name").press("Control+Enter")
+    page.get_by_role("button", name="New codelist").click()
+    page.locator("#panel").get_by_label("Number").fill("7")
+    document = stored(page)
+    assert document.codelists_by_id()[variable(page, "WT").codelist].codes("Num") == {"7": ""}
+
+
+def test_text_that_does_not_fit_its_cell_is_shown_and_blocks_submission(page):
+    page.get_by_role("link", name="Derivations").click()
+    cell(page, "flags.f2.number").fill("two")
+    expect(page.locator("[data-id=f2]")).to_contain_text("Not saved. Number must be a whole")
+    page.get_by_role("link", name="Submit…").click()
+    page.get_by_label("Change note").fill("Flags")
+    page.get_by_role("button", name="Submit version 2").click()
+    expect(page.locator("#unsaved q")).to_have_text("two")
+    expect(page.locator("#saved")).to_have_text("Not saved")
+    assert Draft.objects.exists()
+
+
+def test_a_save_whose_answer_is_lost_is_applied_once(page):
+    def lose_the_answer(route):
+        route.fetch()
+        route.abort()
+
+    page.route("**/edits/", lose_the_answer, times=1)
+    page.get_by_role("button", name="Add variable").click()
+    expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
+    assert (len(stored(page).variables), Draft.objects.get().revision) == (8, 1)
+
+
+def test_discarding_asks_twice(page):
+    page.get_by_text("Close", exact=True).click()
+    page.get_by_role("button", name="Discard the draft").click()
+    assert Draft.objects.exists()
+    page.get_by_role("button", name="Click again").click()
+    expect(page.get_by_text("The draft is discarded.")).to_be_visible()
+    assert not Draft.objects.exists()

@@ -13,6 +13,7 @@ ROUTES = {
     "specs:detail": ("get", EVERYBODY),
     "specs:version": ("get", EVERYBODY),
     "specs:audit": ("get", EVERYBODY),
+    "specs:audit-export": ("get", EVERYBODY),
     "specs:attachment": ("get", EVERYBODY),
     "specs:new": ("get", {"author"}),
     "specs:copy": ("get", {"author"}),

@@ -1,8 +1,10 @@
+import csv
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from specs.actions import locks
+from specs.actions import creation, locks
 from specs.document import IncludedStudy
 from tests import documents
 from tests.fixtures.specs import batch, edit, sign, submit, submitted
@@ -69,3 +71,38 @@ def test_query_counts_do_not_grow_with_rows(as_user, author):
             yield len(queries)
 
     assert list(counts(10, 1)) == list(counts(300, 5))
+
+
+def test_the_audit_trail_is_exported_as_text(as_user, author, spec):
+    author.name = "=1+1"
+    edit(author, spec, general__title="New", info__change_note="Title")
+    submit(author, spec)
+    content = as_user(author).get(f"/specs/{spec}/audit/csv/").content.decode("utf-8-sig")
+    assert [row[1:3] for row in csv.reader(content.splitlines())][1:] == [
+        ["Ada Author", "created"],
+        ["Ada Author", "submitted"],
+        ["'=1+1", "lock taken"],
+        ["'=1+1", "submitted"],
+    ]
+
+
+def test_a_draft_is_released_or_discarded_from_its_page(as_user, author):
+    spec = creation.from_document(actor=author, document=documents.complete())
+    client, quoted = as_user(author), {"draft": spec.draft.pk, "revision": 0}
+    assert "Nobody holds" in client.post(f"/specs/{spec}/lock/release/", quoted, follow=True).text
+    client.post(f"/specs/{spec}/lock/")
+    assert "Archived" in client.post(f"/specs/{spec}/draft/discard/", quoted, follow=True).text
+    assert list(client.get("/specs/").context["page"]) == []
+    assert list(client.get("/specs/?status=archived").context["page"]) == [spec]
+
+
+def test_copying_and_restoring_from_the_page(as_user, author, spec):
+    client = as_user(author)
+    edit(author, spec, general__title="New", info__change_note="Title")
+    submit(author, spec)
+    restored = client.post(f"/specs/{spec}/v1/restore/", {"note": "Oops"}, follow=True)
+    assert "Version 1 is restored as version 3." in restored.text
+    copy = client.post(
+        f"/specs/{spec}/v2/copy/", {"compound": "N", "indication": "RA"}, follow=True
+    )
+    assert f"from {spec} version 2" in copy.text

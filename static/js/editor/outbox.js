@@ -103,6 +103,7 @@ export class Outbox extends EventTarget {
     this.#busy = false;
     if (status === 200) this.#accept(reply);
     else if (status === 409) this.trouble = { kind: reply.stale ? "stale" : "closed", message: reply.message };
+    else if (status === 400 || status === 413) this.#giveUp();
     else if (status === 404) this.trouble = { kind: "closed", message: "This draft is no longer at this address." };
     else this.trouble = { kind: status === 401 || status === 403 ? "signed-out" : "offline" };
     this.#changed();
@@ -132,6 +133,12 @@ export class Outbox extends EventTarget {
     } catch {
       return { status: 0 };
     }
+  }
+
+  /** Sending a malformed batch again would hold up all that follows it. */
+  #giveUp() {
+    this.refused.push(...this.sending.entries.map((entry) => ({ ...entry, reason: "The server could not read this." })));
+    Object.assign(this, { sending: null, trouble: null });
   }
 
   #accept(reply) {
