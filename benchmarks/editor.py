@@ -1,6 +1,6 @@
 """How the editor's times grow with the number of variables.
 
-Run it with `.venv/bin/pytest -s benchmarks/editor.py -p tests.conftest`.
+Run it with `.venv/bin/pytest -s benchmarks/editor.py`.
 """
 
 from statistics import median
