@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 _PR_SET_PDEATHSIG = 1
@@ -14,7 +13,7 @@ _GRACE_SECONDS = 20
 
 class Child:
     def __init__(
-        self, command: Sequence[str | Path], *, stop_signal: int = signal.SIGTERM, **options: Any
+        self, command: Sequence[str], *, stop_signal: int = signal.SIGTERM, **options: Any
     ) -> None:
         self.command, self.stop_signal, self.options = command, stop_signal, options
         self.process = self._spawn()

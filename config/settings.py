@@ -135,10 +135,14 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
     "handlers": {
-        "stderr": {"class": "logging.StreamHandler", "formatter": "line", "level": "WARNING"}
+        level: {"class": "logging.StreamHandler", "formatter": "line", "level": level}
+        for level in ("WARNING", "ERROR")
     },
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "waitress.queue", "axes")},
+    "root": {"handlers": ["WARNING"], "level": "WARNING"},
+    "loggers": {  # These warn of everyday events, such as a missing page or an orderly stop.
+        name: {"handlers": ["ERROR"], "propagate": False}
+        for name in ("axes", "django.request", "django_tasks_db", "waitress.queue")
+    },
 }
 
 ALLOW_SELF_APPROVAL = env.flag("ALLOW_SELF_APPROVAL")

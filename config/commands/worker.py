@@ -15,5 +15,6 @@ def run(arguments: Namespace) -> int:
     with site.opened():
         if not environment.secret_key():  # The site would refuse the links in this worker's mail.
             raise CommandError("Give the site's folder with --data-dir, or its PMXSPEC_SECRET_KEY.")
-        call_command("db_worker", interval=0.5, reload=False, startup_delay=False, verbosity=0)
+        # Verbosity 0 would keep failed tasks out of the log.
+        call_command("db_worker", interval=0.5, reload=False, startup_delay=False, verbosity=1)
     return 0

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import psutil
 import requests
 
-COMMAND = [sys.executable, "-m", "config.cli"]
+COMMAND = [sys.executable, "-P", "-m", "config.cli"]
 
 
 def pmxspec(*words, **environment):
@@ -55,11 +55,12 @@ class Site:
     """`with Site(folder) as site:` serves until the end of the block."""
 
     def __init__(self, data, *words, **environment):
-        self.data, self.output = data, ""
+        self.data, self.environment, self.output = data, environment, ""
         self.process = subprocess.Popen(
             [*COMMAND, "serve", "--data-dir", data, "--port", "0", *words],
             env=os.environ | environment,
             stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
             text=True,
         )
 
@@ -74,7 +75,7 @@ class Site:
 
     def __exit__(self, *_):
         self.process.terminate()
-        self.process.communicate(timeout=60)
+        self.output += self.process.communicate(timeout=60)[0]
 
     def processes(self, *, recursive=True):
         return psutil.Process(self.process.pid).children(recursive)
@@ -83,18 +84,16 @@ class Site:
         with browser_session() as session:
             return session.get(self.url + path, headers=headers, timeout=60)
 
-    def post_form(self, path, **fields):
+    def sign_in(self, username, password):
+        """The page that follows the sign-in form."""
+        address = f"{self.url}/accounts/sign-in/"
         with browser_session() as session:
-            session.get(self.url + path)
-            fields["csrfmiddlewaretoken"] = session.cookies["csrftoken"]
-            return session.post(self.url + path, fields, allow_redirects=False)
-
-    def admits(self, username, password):
-        return self.post_form(
-            "/accounts/sign-in/", username=username, password=password
-        ).is_redirect
+            token = session.get(address).cookies["csrftoken"]
+            form = {"username": username, "password": password, "csrfmiddlewaretoken": token}
+            return session.post(address, form)
 
     def shell(self, code):
-        result = pmxspec("manage", "--data-dir", self.data, "shell", "-v", "0", "-c", code)
+        words = ["manage", "--data-dir", self.data, "shell", "-v", "0", "-c", code]
+        result = pmxspec(*words, **self.environment)
         assert result.returncode == 0, result.stderr
         return result.stdout.strip()

@@ -1,98 +1,93 @@
-"""The real launcher, run from a built wheel outside the checkout."""
+"""A start takes seconds, so each test follows one site through several events."""
 
-import os
 import re
 import signal
-import subprocess
-import sys
-import time
-import zipfile
-from contextlib import contextmanager
-
-import pytest
-import requests
+import socket
+import stat
 
 from config import postgres
-from config.paths import ROOT
+from tests.config.launcher import Site, alive, eventually, pmxspec, refusal
+
+A_FAILING_TASK_AND_A_MAIL = """
+from accounts import tasks
+tasks.mail_password_link.enqueue(0)
+tasks.mail_address_changed.enqueue("old@example.com", "ada", "Adam")
+"""
 
 
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("wheel")
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
-        wheel.extractall(folder / "site")
-    return folder / "site"
+def mode(path):
+    return stat.S_IMODE(path.stat().st_mode)
 
 
-@pytest.fixture
-def serve(installed, tmp_path):
-    @contextmanager
-    def start(*options, **environment):
-        command = [sys.executable, "-m", "config.cli", "serve", "--port", "0"]
-        with subprocess.Popen(
-            [*command, "--data-dir", "my site", *options],
-            cwd=tmp_path,
-            env={**os.environ, "PYTHONPATH": str(installed), **environment},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        ) as process:
-            try:
-                said = ""
-                while "is ready" not in said and (line := process.stdout.readline()):
-                    said += line
-                yield process, said
-            finally:
-                process.send_signal(signal.SIGINT)
-                process.communicate(timeout=60)
-
-    return start
+def first_password(site):
+    return re.search(r"admin with the password (\w+)", site.output)[1]
 
 
-def signed_in_list(said, username, password):
-    address = re.search(r"http://127\.0\.0\.1:\d+", said)[0]
-    with requests.Session() as web:
-        assert web.get(f"{address}/static/css/site.css").status_code == 200
-        token = web.get(f"{address}/accounts/sign-in/").cookies["csrftoken"]
-        form = {"username": username, "password": password, "csrfmiddlewaretoken": token}
-        return web.post(f"{address}/accounts/sign-in/", form).text
-
-
-def test_the_demo_starts_survives_a_kill_and_stops(serve, tmp_path):
+def test_a_site_from_its_first_start_to_its_second(tmp_path):
     tmp_path.chmod(0o700)
-    with serve("--demo") as (process, first):
-        sign_ins = dict(re.findall(r"^  (\w+) +(\w{16})$", first, re.MULTILINE))
-        assert list(sign_ins) == ["author", "approver", "programmer", "admin"]
-        with serve() as (rival, said):
-            assert (rival.wait(), "already serving" in said) == (2, True)
-        process.kill()
-    time.sleep(1)
+    data = tmp_path / ("a long µ name, " * 9) / "data"
+    with Site(data, LC_ALL="C") as site:
+        password = first_password(site)
+        assert site.url.startswith("http://127.0.0.1:")
+        assert [mode(p) for p in (tmp_path, data, data / "secret-key")] == [0o700, 0o700, 0o600]
+        assert "already serving" in refusal(pmxspec("serve", "--data-dir", data, "--port", 0))
 
-    with serve("--demo") as (process, second):
-        assert sign_ins["author"] in second
-        page = signed_in_list(second, "author", sign_ins["author"])
-        assert page.count("PMX-240-PPK-CDISC-Psoriasis") == 2
-    assert process.returncode == 0
-    assert not (tmp_path / "my site/postgres/postmaster.pid").exists()
-    assert {path.stat().st_mode & 0o777 for path in (tmp_path, tmp_path / "my site")} == {0o700}
+        style = site.get("/static/css/site.css")
+        assert "max-age=0" in style.headers["Cache-Control"]
+        unchanged = site.get("/static/css/site.css", **{"If-None-Match": style.headers["ETag"]})
+        assert unchanged.status_code == 304
+        assert site.get("/accounts/sign-in/").headers["Content-Encoding"] == "gzip"
+
+        children = site.processes(recursive=False)
+        assert len(children) == 3
+        for child in children:
+            child.kill()
+        eventually(lambda: len(set(site.processes(recursive=False)) - set(children)) == 3)
+        eventually(lambda: site.get("/healthz").status_code == 200)
+        site.shell(A_FAILING_TASK_AND_A_MAIL)
+        eventually(lambda: any("To: old@" in p.read_text() for p in (data / "mail").iterdir()))
+
+        secret, everything = (data / "secret-key").read_text(), site.processes()
+        site.process.kill()
+        eventually(lambda: not any(map(alive, everything)))
+    assert "DoesNotExist" in site.output
+
+    with Site(data, "--demo") as site:
+        assert "no demo was added" in site.output
+        assert password not in site.output
+        assert site.sign_in("admin", password).url == f"{site.url}/specs/"
+        assert (data / "secret-key").read_text() == secret
+        everything = site.processes()
+        site.process.send_signal(signal.SIGINT)
+        assert site.process.wait(60) == 0
+        assert not any(map(alive, everything))
 
 
-def test_an_outside_database_gets_only_a_first_admin(serve, tmp_path):
+def test_an_outside_database_and_a_folder_that_others_may_read(tmp_path):
+    data = tmp_path / "data"
+    data.mkdir()
+    data.chmod(0o755)
     with (
-        postgres.running(tmp_path / "outside", durable=False) as server,
-        serve(DATABASE_URL=server.url) as (_, said),
+        postgres.running(tmp_path / "outside", durable=False) as outside,
+        Site(data, "--no-worker", DATABASE_URL=outside.url) as site,
     ):
-        password = re.search(r"as admin with the password (\w+)", said)[1]
-        assert "no specifications yet" in signed_in_list(said, "admin", password)
-    assert not (tmp_path / "my site/postgres").exists()
+        assert "no specifications yet" in site.sign_in("admin", first_password(site)).text
+        assert len(site.processes()) == 1
+        assert not (data / "postgres").exists()
+        assert mode(data) == 0o755
+        assert {path.name for path in data.iterdir() if mode(path) & 0o077} <= {"lock"}
+        outside.child.stop()
+        assert site.get("/healthz").status_code == 503
+    assert site.process.returncode == 0
 
 
-def test_a_bad_setting_gets_one_line(serve):
-    unused = "postgresql://%2Fnonexistent/none"
-    with serve(PMXSPEC_LOCK_IDLE_MINUTES="soon", DATABASE_URL=unused) as (process, said):
-        assert process.wait() == 2
-    assert said == (
-        "pmxspec: PMXSPEC_LOCK_IDLE_MINUTES must be a whole number above 0, not “soon”.\n"
-    )
+def test_a_busy_port_is_named(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        line = refusal(pmxspec("serve", "--data-dir", tmp_path, "--port", port))
+    assert f"port {port}: Address already in use" in line
+
+
+def test_a_data_folder_that_is_a_file_is_named(tmp_path):
+    (file := tmp_path / "data").touch()
+    assert f"Cannot use {file}" in refusal(pmxspec("serve", "--data-dir", file, "--port", 0))
