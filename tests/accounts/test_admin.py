@@ -1,3 +1,4 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
 
@@ -8,6 +9,7 @@ from django.db import connection
 from accounts import actions
 from accounts.models import Project, User
 from audit import trail
+from tests.users import PASSWORD
 
 USERS = "/admin/accounts/user/"
 
@@ -19,13 +21,21 @@ def values(user, **changes):
 
 def test_a_new_user_is_invited(as_user, admin, run_tasks, mailoutbox, settings):
     new = values(admin, username="li", name="李", email="li@example.com", password="chosen")
-    response = as_user(admin).post(f"{USERS}add/", new, follow=True)
+    client = as_user(admin)
+    assert 'type="password"' not in client.get(f"{USERS}add/").text
+    response = client.post(f"{USERS}add/", new, follow=True)
     assert str(settings.EMAIL_FILE_PATH) in response.text
     assert not User.objects.get(username="li").has_usable_password()
     run_tasks()
     assert [(m.to, m.subject) for m in mailoutbox] == [
         (["li@example.com"], "Your invitation to pmxspec")
     ]
+    client.logout()
+    link = re.search(r"/accounts/\S+", mailoutbox[0].body)[0]
+    client.post(client.get(link).url, {"new_password1": PASSWORD, "new_password2": PASSWORD})
+    client.post("/accounts/sign-in/", {"username": "li", "password": PASSWORD})
+    done = [event.action for event in trail.about(User.objects.get(username="li"))]
+    assert done == ["signed in", "password changed", "password link sent", "user saved"]
 
 
 def test_a_new_address_is_audited_and_the_old_one_told(

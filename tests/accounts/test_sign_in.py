@@ -68,6 +68,8 @@ def test_changing_a_password_needs_the_old_one(as_user, author):
     assert client.post("/accounts/password/", NEW | {"old_password": PASSWORD}).status_code == 302
     assert client.get("/accounts/password/").status_code == 200
     assert recorded() == ["signed in", "password refused", "password changed"]
+    author.refresh_from_db()
+    assert author.check_password("quiet-otter-41")
 
 
 def test_a_forgotten_password_gives_one_link_that_works_once(client, author, run_tasks, mailoutbox):
