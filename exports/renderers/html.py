@@ -2,20 +2,17 @@
 
 from collections.abc import Callable
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import FileSystemLoader
 
 from config.paths import ROOT
 from exports.renderers import outline
 from exports.renderers.blocks import PAPER_WIDTH, SCREEN_WIDTH, is_tall
 from exports.renderers.report import Report
 from specs.document import AttachedFile, Edition
+from specs.jinja import environment
 
-_TEMPLATES = Environment(
-    loader=FileSystemLoader(ROOT / "templates" / "document"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
+_TEMPLATES = environment.overlay(
+    loader=FileSystemLoader(ROOT / "templates" / "document"), autoescape=True
 )
 _TEMPLATES.globals.update(is_tall=is_tall, PAPER_WIDTH=PAPER_WIDTH, SCREEN_WIDTH=SCREEN_WIDTH)
 

@@ -5,27 +5,19 @@ from itertools import groupby
 from typing import Any
 
 from django.utils.safestring import SafeString, mark_safe
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from config.paths import ROOT
 from specs.actions.saving import Outcome
 from specs.document import Document, cells, rules, template
 from specs.document.rules.sections import MANDATORY
 from specs.editor import layout
+from specs.jinja import environment
 from specs.models import WorkingCopy
 
-_TEMPLATES = Environment(
-    loader=FileSystemLoader(ROOT / "templates"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_TEMPLATES.globals.update(cells=cells, grid_at=layout.grid_at, mandatory=MANDATORY)
+environment.globals.update(cells=cells, grid_at=layout.grid_at, mandatory=MANDATORY)
 
 
 def _macros(name: str) -> Any:
-    return _TEMPLATES.get_template(f"editor/{name}.html.jinja").module
+    return environment.get_template(f"editor/{name}.html.jinja").module
 
 
 def sections(document: Document) -> SafeString:

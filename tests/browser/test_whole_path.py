@@ -1,6 +1,4 @@
-import csv
 import hashlib
-import io
 import json
 
 from playwright.sync_api import expect

@@ -187,8 +187,7 @@ outbox.addEventListener("saved", ({ detail: reply }) => {
 watchCells(outbox);
 rows.watchRows(outbox);
 watchSpreadsheet(complain);
-showSection();
 showState(initial);
 await outbox.recover();
 showPending();
-$("#sections").inert = false;
+showSection();
