@@ -98,8 +98,7 @@ def test_from_a_template_to_a_signed_file_in_s3(
         for wanted in (AWKWARD, NON_LATIN, "µg/mL", "Abe Approver", "Unit of DV", signed_hash):
             assert reading.squeezed(wanted) in reading.squeezed(text)
         assert "DRAFT" not in text
-    rows = csv.DictReader(io.StringIO(table.decode("utf-8-sig"), newline=""))
-    assert [row["Notes"] for row in rows if row["Name"] == "BMIBL"] == [AWKWARD]
+    assert reading.csv_rows(table)["BMIBL"]["notes"] == AWKWARD
     assert reading.define(define)("//odm:ItemDef[@Name='DV']/odm:Description/*/text()") == [
         "Dependent Variable Result[µg/mL]"
     ]
