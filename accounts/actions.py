@@ -7,7 +7,6 @@ from django.utils import timezone
 from django.utils.crypto import get_random_string
 
 from accounts import authentication, tasks
-from accounts.authentication import reauthenticate as reauthenticate
 from accounts.models import Project, Role, User
 from accounts.rights import Right, require
 from audit import trail

@@ -12,17 +12,19 @@ from accounts import actions, authentication, forms
 from accounts.models import Project, Role, User
 
 
-class KeptAdmin(SimpleHistoryAdmin):
-    """Rows with a history that can be read. They are never deleted."""
-
-    def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
-        return False
+class HistoryAdmin(SimpleHistoryAdmin):
+    """Rows with a history that can be read."""
 
     def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         # SIMPLE_HISTORY_REVERT_DISABLED only hides the button.
         if request.method == "POST":
             raise PermissionDenied("History can only be read. Change the present values instead.")
         return super().history_form_view(request, *args, **kwargs)
+
+
+class KeptAdmin(HistoryAdmin):
+    def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return False
 
 
 class RoleFilter(admin.SimpleListFilter):

@@ -9,9 +9,8 @@ from django.db import models, transaction
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html_join
-from simple_history.admin import SimpleHistoryAdmin
 
-from accounts.admin import KeptAdmin
+from accounts.admin import HistoryAdmin, KeptAdmin
 from templates_lib import actions
 from templates_lib.models import (
     TABLES,
@@ -36,7 +35,7 @@ def rehearse(action: Callable[[], None]) -> dict[str, str]:
     return {}
 
 
-class PublishingAdmin(SimpleHistoryAdmin):
+class PublishingAdmin(HistoryAdmin):
     formfield_overrides = {models.TextField: {"widget": forms.Textarea({"rows": 5, "cols": 90})}}
 
     def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:

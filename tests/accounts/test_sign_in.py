@@ -3,7 +3,7 @@ import re
 import pytest
 from axes.models import AccessAttempt
 
-from accounts import actions
+from accounts import authentication
 from audit.models import Event
 from tests.users import PASSWORD
 
@@ -89,7 +89,7 @@ def reauthenticate(rf, approver, author):
     def attempt(username, password):
         request = rf.post("/")  # It has no session, so starting one would fail.
         request.user = approver
-        return actions.reauthenticate(request, username=username, password=password)
+        return authentication.reauthenticate(request, username=username, password=password)
 
     return attempt
 
