@@ -9,6 +9,7 @@ from specs.actions.guards import require_revision
 from specs.document import Document, cells
 from specs.document.editing.operations import Context, Edit, Set
 from specs.document.editing.session import Session
+from specs.document.shape import RowId
 from specs.models import WorkingCopy
 
 MAX_EDITS = 5_000
@@ -18,7 +19,7 @@ _NO_CELL = (None, "table", "other")
 class Batch(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    id: str = Field(min_length=1, max_length=64)
+    id: RowId
     draft: UUID
     revision: int
     edits: list[Edit] = Field(max_length=MAX_EDITS)

@@ -106,3 +106,15 @@ def test_copying_and_restoring_from_the_page(as_user, author, spec):
         f"/specs/{spec}/v2/copy/", {"compound": "N", "indication": "RA"}, follow=True
     )
     assert f"from {spec} version 2" in copy.text
+
+
+@pytest.mark.parametrize(
+    "fault", [{"op": "run"}, {"path": "a\x00"}, {"step": "\x00"}, {"value": 1}]
+)
+def test_a_malformed_batch_is_refused_whole(as_user, author, spec, fault):
+    draft = locks.acquire(actor=author, spec=spec)
+    edits = [{"op": "set", "path": "general.title", "value": "New", **fault}]
+    body = {"id": "a", "draft": draft.pk, "revision": 0, "edits": edits}
+    response = as_user(author).post(f"/specs/{spec}/draft/edits/", body, "application/json")
+    draft.refresh_from_db()
+    assert (response.status_code, draft.revision) == (400, 0)

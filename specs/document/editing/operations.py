@@ -12,6 +12,8 @@ from specs.document.model import AttachedFile, Derivation, Document, Flag, Infor
 from specs.document.shape import Part, Row, RowId
 from specs.document.variables import Codelist, Term, Variable
 
+Path = Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]{1,300}$")]
+
 _TYPED_INFORMATION = ("compound", "indication", "change_note")
 _NEVER_TYPED = ("id", "required", "group", "schema_version")
 _NAMES_A_VARIABLE = ((Variable, "name"), (Variable, "twin"), (Derivation, "variable"))
@@ -28,7 +30,7 @@ class Context:
 class Operation(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    step: str = Field("", max_length=64)
+    step: RowId | None = None
     """Edits that follow each other with the same step are undone together."""
 
     def apply(self, document: Document, context: Context) -> Document:
@@ -37,7 +39,7 @@ class Operation(BaseModel):
 
 class Set(Operation):
     op: Literal["set"] = "set"
-    path: str
+    path: Path
     value: str
     was: str | None = None
     """If given, the cell must still hold this. Edits recovered from a stale tab quote it."""
@@ -60,7 +62,7 @@ class Set(Operation):
 
 class Add(Operation):
     op: Literal["add"] = "add"
-    table: str
+    table: Path
     id: RowId
     after: RowId | None = None
 
@@ -78,7 +80,7 @@ class Add(Operation):
 
 class Remove(Operation):
     op: Literal["remove"] = "remove"
-    table: str
+    table: Path
     ids: frozenset[RowId]
 
     def apply(self, document: Document, context: Context) -> Document:
@@ -97,7 +99,7 @@ class Remove(Operation):
 
 class Move(Operation):
     op: Literal["move"] = "move"
-    table: str
+    table: Path
     ids: frozenset[RowId]
     before: RowId | None = None
 

@@ -37,7 +37,7 @@ class Session:
                     self._travel(edit)
                     before = self.document
                     continue
-                step = edit.step
+                step = edit.step or ""
                 try:
                     self.document = edit.apply(self.document, context)
                 except BadCell as problem:
