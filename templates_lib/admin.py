@@ -23,6 +23,12 @@ from templates_lib.models import (
     TemplateVersion,
 )
 
+STALE = "Somebody else has saved this since you opened it. Open it afresh and repeat your change."
+
+
+def last_change(row: Any) -> int | None:
+    return row.history.latest().pk if row else None
+
 
 def rehearse(action: Callable[[], None]) -> dict[str, str]:
     """What an action would be refused for. Nothing of it is kept."""
@@ -40,10 +46,19 @@ class PublishingAdmin(HistoryAdmin):
 
     def get_form(self, request: Any, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         class RehearsedForm(forms.ModelForm):
+            seen = forms.IntegerField(
+                widget=forms.HiddenInput, required=False, initial=lambda: last_change(obj)
+            )
+
             def full_clean(self) -> None:
                 super().full_clean()
                 if self.is_bound and not self.errors:
                     trial = copy(self.instance)
+                    # Held until the request ends, so that the save goes as its rehearsal did.
+                    key = trial.template_id if isinstance(trial, TemplateRow) else trial.pk
+                    Template.objects.select_for_update().filter(pk=key).first()
+                    if self.cleaned_data["seen"] not in (None, last_change(obj)):
+                        self.add_error(None, STALE)
                     own = f".{trial.key}" if isinstance(trial, TemplateRow) else "general"
                     refused = rehearse(lambda: actions.save(actor=request.user, changed=trial))
                     for path, message in refused.items():

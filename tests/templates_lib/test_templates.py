@@ -26,6 +26,7 @@ def test_the_variables_are_those_of_the_listing(shared, name):
 def test_a_template_breaks_no_rule_and_is_stored_whole(ppk, name):
     document = builtin.load(name)
     assert {finding.rule for finding in rules.check(document)} == {"mandatory"}
+    assert all(variable.notes for variable in document.variables)
     assert Template.objects.get(name=name).latest.document == document
 
 
@@ -80,3 +81,21 @@ def test_deleting_publishes_unless_something_depends_on_the_row(ppk, as_user, ad
 def test_an_admin_makes_a_new_template(as_user, admin):
     as_user(admin).post(f"{ADMIN}/template/add/", {"name": "NCA", "dataset_name": "adnca"})
     assert Template.objects.get().latest.document.general.dataset_name == "adnca"
+
+
+def test_a_form_opened_before_another_save_is_refused(ppk, as_user, admin):
+    formula = DefaultFormula.objects.get(template=ppk, variable="BSABL")
+    client, url = as_user(admin), f"{ADMIN}/defaultformula/{formula.pk}/change/"
+    seen = client.get(url).context["adminform"].form["seen"].value()
+    form = {"position": 1, "variable": "BSABL", "seen": seen}
+    assert client.post(url, {**form, "algorithm": "First"}).status_code == 302
+    assert "Somebody else has saved" in client.post(url, {**form, "algorithm": "Second"}).text
+    formula.refresh_from_db()
+    assert formula.algorithm == "First"
+
+
+def test_the_history_shows_earlier_values_and_cannot_revert(ppk, as_user, admin):
+    formula = DefaultFormula.objects.get(template=ppk, variable="BSABL")
+    url = f"{ADMIN}/defaultformula/{formula.pk}/history/{formula.history.get().pk}/"
+    assert "Du Bois" in as_user(admin).get(url).text
+    assert as_user(admin).post(url).status_code == 403
