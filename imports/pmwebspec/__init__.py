@@ -1,1 +1,0 @@
-"""Reads what PmWebSpec writes: its three CSV files, and the dump of its database."""
