@@ -12,7 +12,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from requests.adapters import HTTPAdapter
 
-from accounts import certificates
+from pmxspec import certificates
 
 logger = logging.getLogger(__name__)
 

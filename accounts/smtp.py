@@ -4,7 +4,7 @@ from functools import cached_property
 from django.conf import settings
 from django.core.mail.backends import smtp
 
-from accounts import certificates
+from pmxspec import certificates
 
 
 class EmailBackend(smtp.EmailBackend):

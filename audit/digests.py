@@ -14,7 +14,7 @@ from psycopg import sql
 
 from audit import chain, coverage
 from audit.models import Change, Event
-from config.version import SOFTWARE
+from pmxspec.version import SOFTWARE
 
 APPLICATION = "pmxspec"
 """What pmxspec's connections call themselves, which tells its changes from those of others."""

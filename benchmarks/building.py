@@ -10,10 +10,10 @@ from time import perf_counter
 import polars as pl
 
 from benchmarks.checking import process
-from exports.formats import FORMATS
-from specs.document import Edition
-from templates_lib import examples
-from tests.building.pharmaverse import differences, published
+from pmxspec.builtin import examples
+from pmxspec.document import Edition
+from pmxspec.formats import FORMATS
+from tests.pmxspec.building.pharmaverse import differences, published
 
 COPIES = 290
 """Of 3,522 records."""

@@ -12,9 +12,9 @@ from time import perf_counter
 
 import pytest
 
-from datasets import checking
-from specs.document import canonical
-from tests.datasets.adppk import delivered
+from pmxspec.checks import checking
+from pmxspec.document import canonical
+from tests.pmxspec.data.adppk import delivered
 
 ROUNDS = 5
 READ = """import sys, polars

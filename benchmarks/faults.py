@@ -15,9 +15,9 @@ from statistics import median
 import psycopg
 
 from config import postgres
+from tests.config.backup.kills import VICTIMS, Trial
+from tests.config.backup.test_life_of_a_site import FROZEN, restore
 from tests.config.launcher import Person, Site, eventually, pmxspec
-from tests.keeping.kills import VICTIMS, Trial
-from tests.keeping.test_life_of_a_site import FROZEN, restore
 
 UNSIGNED = "PMX-101-Exposure-Response-NSCLC-2026-12-18"
 

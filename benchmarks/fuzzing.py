@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.config.backup.test_life_of_a_site import FROZEN, restore
 from tests.config.launcher import Site
 from tests.config.test_fuzzing import ROUNDS, fuzz, targets
-from tests.keeping.test_life_of_a_site import FROZEN, restore
 
 
 @pytest.mark.parametrize("name", ROUNDS)

@@ -11,8 +11,8 @@ import time
 import openpyxl
 import xlsxwriter
 
-from imports import formats, values
-from imports.reading import Source
+from pmxspec.readers import formats, values
+from pmxspec.readers.reading import Source
 
 ROUNDS = 5
 

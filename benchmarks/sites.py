@@ -20,10 +20,10 @@ WORDS = """
 
 
 def starting_point():
-    from specs.document import template
-    from templates_lib import builtin, examples
+    from pmxspec.builtin import examples, templates
+    from pmxspec.editing import template
 
-    document, offered = examples.load("popk-oncology"), builtin.load("PPK-CDISC")
+    document, offered = examples.load("popk-oncology"), templates.load("PPK-CDISC")
     for variable in template.offered(offered, document):
         wanted = template.with_companions(offered, [variable.name])
         if len((larger := template.adopt(document, offered, wanted)).variables) <= VARIABLES - OWN:
@@ -32,7 +32,7 @@ def starting_point():
 
 
 def history(base, number, chance, author):
-    from specs.document import Variable
+    from pmxspec.document import Variable
 
     def words(count):
         return " ".join(chance.choices(WORDS, k=count)).capitalize()
@@ -65,8 +65,8 @@ def fill(count):
     from accounts.models import Project, User
     from audit import trail
     from exports import bodies
+    from pmxspec.document import canonical
     from reviews.models import Signature
-    from specs.document import canonical
     from specs.models import Specification, Version
     from specs.search import index
     from templates_lib.models import Template

@@ -16,13 +16,14 @@ from ninja import NinjaAPI, errors
 from ninja.operation import Operation
 
 from accounts.api import Bearer
-from config.pools import ReadersBusy
-from imports.errors import ReadError
+from jobs.subprocesses.pools import ReadersBusy
+from pmxspec.readers.errors import ReadError
 from specs.actions.guards import Refused
 from specs.storage import StorageFailed
 
 _APPS = (
-    "specs reviews exports studies uploads checks templates_lib derivations terminology accounts"
+    "specs reviews exports studies imports.uploads jobs.checks templates_lib derivations "
+    "templates_lib.terminology accounts"
 )
 _WHO = "Send a valid token as “Authorization: Bearer TOKEN”. Yours may have expired."
 

@@ -4,15 +4,15 @@ from django.db import transaction
 
 from accounts import actions as accounts
 from accounts.models import Role, User
-from displays import actions as displays
+from pmxspec.builtin import datafiles, examples
+from pmxspec.document import Study
+from pmxspec.editing.operations import Edit, Set, Take
 from reviews.actions import comments, requests, signatures
 from specs.actions import creation, drafts, locks, versions
 from specs.actions.saving import Batch
-from specs.document import Study
-from specs.document.editing.operations import Edit, Set, Take
 from specs.models import Specification, Version
 from studies import actions as studies
-from templates_lib import datafiles, examples
+from studies.displays import actions as displays
 from templates_lib.models import Template
 
 _NAMES = {

@@ -7,7 +7,7 @@ from django.middleware.gzip import GZipMiddleware
 
 from accounts.sessions import Handler
 from config import faults
-from imports import formats, terminology
+from pmxspec.readers import formats, terminology
 
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "

@@ -8,7 +8,7 @@ from django.http.request import split_domain_port
 
 from config import environment as env
 from config import postgres
-from config.paths import ROOT
+from config.paths import ENGINE, ROOT
 from config.storages import directory_storage, storage
 
 DATA_DIR = env.data_dir()
@@ -46,18 +46,18 @@ INSTALLED_APPS = [
     "audit",
     "derivations",
     "templates_lib",
-    "terminology",
+    "templates_lib.terminology",
     "specs",
     "reviews",
     "exports",
-    "esub",
-    "directories",
+    "exports.esub",
+    "exports.directories",
     "studies",
-    "uploads",
-    "checks",
-    "builds",
-    "displays",
-    "pmwebspec",
+    "imports.uploads",
+    "jobs.checks",
+    "jobs.builds",
+    "studies.displays",
+    "imports.pmwebspec",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -145,7 +145,10 @@ USE_I18N = False
 TIME_ZONE = env.time_zone()
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [ROOT / "static"]
+STATICFILES_DIRS = [  # Pages show the engine's documents and reports with their own styles.
+    ROOT / "static",
+    *(("css", folder) for folder in sorted(ENGINE.rglob("styles"))),
+]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0  # Browsers ask each time, so no script is stale after an upgrade.
 STORAGES = {
@@ -178,7 +181,7 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {
         "line": {
-            "class": "config.tracebacks.Formatter",
+            "class": "jobs.subprocesses.tracebacks.Formatter",
             "format": "%(asctime)s %(levelname)s %(name)s %(message)s",
         }
     },

@@ -24,10 +24,10 @@ from django_tasks import DEFAULT_TASK_QUEUE_NAME
 from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 
-from builds import tasks as builds
-from checks import tasks as checks
-from config import scratch
-from uploads.models import KEPT_FOR, Upload
+from imports.uploads.models import KEPT_FOR, Upload
+from jobs.builds import tasks as builds
+from jobs.checks import tasks as checks
+from jobs.subprocesses import scratch
 
 logger = logging.getLogger(__name__)
 

@@ -6,13 +6,13 @@ from pydantic import ValidationError
 from accounts.models import User
 from accounts.rights import Right, require
 from audit import trail
-from config import limits
-from derivations import calculator, library
-from derivations.language.calls import Library
-from derivations.language.syntax import FormulaError
 from derivations.models import Formula, FormulaVersion
-from specs.document.cells import BadCell
-from specs.document.formulas import LibraryFormula
+from pmxspec import limits
+from pmxspec.document.cells import BadCell
+from pmxspec.document.formulas import LibraryFormula
+from pmxspec.formulas import calculator, library
+from pmxspec.formulas.calls import Library
+from pmxspec.formulas.syntax import FormulaError
 
 _ONE_CHANGE_AT_A_TIME = 0x706D79
 

@@ -2,7 +2,7 @@ from ninja import Router
 
 from accounts.rights import SignedInRequest
 from derivations.models import Formula
-from specs.document.formulas import LibraryFormula
+from pmxspec.document.formulas import LibraryFormula
 
 router = Router(tags=["Library"])
 

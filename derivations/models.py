@@ -8,9 +8,9 @@ from simple_history.models import HistoricalRecords
 
 from accounts.models import User
 from audit.models import append_only
-from derivations import library
-from specs.document import cells
-from specs.document.formulas import LibraryFormula
+from pmxspec.document import cells
+from pmxspec.document.formulas import LibraryFormula
+from pmxspec.formulas import library
 
 _definition = lru_cache(maxsize=512)(LibraryFormula.model_validate_json)
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from derivations import provenance
 from derivations.models import FormulaVersion
-from specs.document import Document, Edition, canonical
-from specs.document.formulas import CheckedCopy, Provenance
+from pmxspec.document import Document, Edition, canonical
+from pmxspec.document.formulas import CheckedCopy, Provenance
+from pmxspec.formulas import provenance
 
 
 def checks(document: Document) -> tuple[CheckedCopy, ...]:

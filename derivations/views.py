@@ -3,8 +3,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from accounts.rights import Right, SignedInRequest, requires
-from derivations.language import mathml
 from derivations.models import Formula
+from pmxspec.formulas import mathml
 
 
 @require_safe

@@ -5,8 +5,8 @@ from accounts.models import User
 from accounts.rights import Right
 from audit import trail
 from exports import stored, tasks
-from exports.formats import Format
 from exports.models import Delivery
+from pmxspec.formats import Format
 from specs.actions.guards import Refused, claim
 from specs.models import Version
 

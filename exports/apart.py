@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from config import pools
+from jobs.subprocesses import pools
 
 T = TypeVar("T")
 

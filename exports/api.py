@@ -6,7 +6,7 @@ from ninja import Router
 from accounts.api import FILE
 from accounts.rights import SignedInRequest
 from exports import stored
-from exports.formats import FORMATS
+from pmxspec.formats import FORMATS
 from specs.api import Number, find_version
 from specs.views.browsing import download
 

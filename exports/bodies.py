@@ -6,25 +6,27 @@ site made it, from that content, with the code that is running.
 
 import hashlib
 from contextlib import suppress
+from pathlib import Path
 from urllib.parse import urlencode
 
 from django.db import DatabaseError, transaction
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
-from config.paths import ROOT
+import pmxspec
 from derivations import published
 from exports.models import Body
-from exports.renderers import html
-from specs.document import AttachedFile
+from pmxspec.document import AttachedFile
+from pmxspec.writers import html
 from specs.models import Version
 
-_MAKERS = ("derivations", "exports/renderers", "specs/document", "templates/document")
+_ENGINE = Path(pmxspec.__file__).parent
+_PARTS = ("derivations", "document", "formulas", "validation", "writers")
 _CODE = hashlib.sha256(
     b"".join(
         path.read_bytes()
-        for folder in _MAKERS
-        for path in sorted((ROOT / folder).rglob("*.*"))
+        for folder in _PARTS
+        for path in sorted((_ENGINE / folder).rglob("*.*"))
         if path.parent.name != "__pycache__"
     )
 ).hexdigest()

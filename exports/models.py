@@ -2,7 +2,7 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models import User
-from exports.formats import FORMATS
+from pmxspec.formats import FORMATS
 from specs.models import Version
 
 

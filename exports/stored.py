@@ -11,15 +11,15 @@ from django.db import transaction
 from django.db.models import Model
 
 from audit import trail
-from config import pools
-from derivations import provenance
-from exports.formats import CHANGED_FORMULA, Format
 from exports.models import Export
-from exports.renderers.errors import RenderError
+from jobs.subprocesses import pools
+from pmxspec.document import Edition
+from pmxspec.formats import CHANGED_FORMULA, Format
+from pmxspec.formulas import provenance
+from pmxspec.writers.errors import RenderError
 from reviews.editions import edition_of
 from specs import storage
 from specs.actions.guards import Refused
-from specs.document import Edition
 from specs.models import Version
 
 logger = logging.getLogger(__name__)

@@ -9,9 +9,9 @@ from django_tasks import task
 
 from audit import trail
 from exports import bodies, stored
-from exports.formats import FORMATS
 from exports.handover import hand_over
 from exports.models import Delivery
+from pmxspec.formats import FORMATS
 from reviews.signals import approval_changed
 from specs import storage
 from specs.actions.guards import Refused

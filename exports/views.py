@@ -4,8 +4,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from accounts.rights import Right, SignedInRequest, requires
 from exports import actions, stored
-from exports.formats import FORMATS, Format
 from exports.templatetags.exports import delivery_list
+from pmxspec.formats import FORMATS, Format
 from specs.views import browsing
 from specs.views.finding import find_version, refusals_shown
 

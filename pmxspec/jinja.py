@@ -1,11 +1,11 @@
-"""Jinja renders what is large or must work without Django: documents, programs and the grid."""
+"""The Jinja environment of the engine. A template's name is its path within the package."""
+
+from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
 
-from config.paths import ROOT
-
 environment = Environment(
-    loader=FileSystemLoader(ROOT / "templates"),
+    loader=FileSystemLoader(Path(__file__).parent),
     autoescape=select_autoescape(["html.jinja"]),
     undefined=StrictUndefined,
     trim_blocks=True,

@@ -1,10 +1,10 @@
 from ninja import Field, Router
 
 from accounts.rights import SignedInRequest
+from pmxspec.document import Document, HistoryEntry, SignatureBlock
+from pmxspec.document.formulas import CheckedCopy
 from reviews.editions import edition_of
 from specs.api import Number, VersionOut, find_version
-from specs.document import Document, HistoryEntry, SignatureBlock
-from specs.document.formulas import CheckedCopy
 from specs.models import Version
 
 router = Router(tags=["Specifications"])

@@ -2,8 +2,8 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from derivations import published
+from pmxspec.document import Edition, HistoryEntry, SignatureBlock
 from reviews.models import Signature
-from specs.document import Edition, HistoryEntry, SignatureBlock
 from specs.models import Version
 
 

@@ -15,8 +15,8 @@ from django.db.models.fields.json import KT
 from accounts.models import User
 from audit import trail
 from audit.models import Event
+from pmxspec.document import canonical, text_files
 from specs.actions.locks import next_draft
-from specs.document import canonical, text_files
 from specs.models import Specification, Version
 
 _TAKEN = ("created", "lock taken", "lock taken over")

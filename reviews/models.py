@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from audit.models import append_only
-from specs.document import SignatureBlock, Withdrawn
+from pmxspec.document import SignatureBlock, Withdrawn
 from specs.models import Specification, Version
 
 

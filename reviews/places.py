@@ -1,6 +1,6 @@
 """What can be commented on: each section, variable, derivation, flag and display."""
 
-from specs.document import Document, cells
+from pmxspec.document import Document, cells
 
 SECTIONS = {
     "section-information": "Specification information",

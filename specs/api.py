@@ -11,12 +11,12 @@ from ninja.pagination import paginate
 
 from accounts.api import Words, find_project
 from accounts.rights import Right, SignedInRequest, require
+from pmxspec.document import Document, diff
+from pmxspec.document.base import Line
+from pmxspec.validation import Finding
 from specs import findings
 from specs.actions import creation, drafts, locks, versions
 from specs.actions.saving import Batch
-from specs.document import Document, diff
-from specs.document.rules import Finding
-from specs.document.shape import Line
 from specs.forms import FilterForm
 from specs.models import Draft, Specification, Version
 from specs.search.queries import MAX_WORDS, Search

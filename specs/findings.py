@@ -2,19 +2,20 @@
 
 from accounts.models import User
 from derivations import published
+from pmxspec import validation
+from pmxspec.document import Document
+from pmxspec.validation import Finding, displays
 from specs import study_datasets
-from specs.document import Document, rules
-from specs.document.rules import Finding, displays
 from specs.editor import formulas
 from specs.models import Specification
 from specs.search import consistency
-from terminology import checking as terminology
+from templates_lib.terminology import checking as terminology
 
 
 def check(user: User, spec: Specification, document: Document) -> list[Finding]:
     datasets, document = study_datasets.of(user, spec), published.checked(document)
     return [
-        *rules.check(document),
+        *validation.check(document),
         *([] if datasets is None else displays.check_references(document, datasets)),
         *terminology.check(document),
         *consistency.check(user, spec, document),
@@ -24,5 +25,5 @@ def check(user: User, spec: Specification, document: Document) -> list[Finding]:
 
 def errors(document: Document) -> list[Finding]:
     """What stands in the way of submitting it."""
-    found = [*rules.check(published.checked(document)), *terminology.check(document)]
+    found = [*validation.check(published.checked(document)), *terminology.check(document)]
     return [finding for finding in found if finding.severity == "error"]

@@ -7,9 +7,9 @@ from django.db.models.functions import Lower
 from django.forms.renderers import Jinja2
 
 from accounts.models import Project, User
-from specs.document import Information, cells
-from specs.document.details import STUDY_DETAILS
-from specs.document.shape import Part
+from pmxspec.document import Information, cells
+from pmxspec.document.base import Part
+from pmxspec.document.study_details import STUDY_DETAILS
 from specs.models import Definition, Specification, Status
 from specs.search.queries import MAX_WORDS
 from templates_lib.models import Template

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from specs.document import Document, diff, upgrade
+from pmxspec.document import Document, diff
+from pmxspec.editing import upgrade
 from specs.models import Draft, Specification
 from templates_lib.models import Template, TemplateVersion
 

@@ -11,11 +11,11 @@ from django.utils import timezone
 from accounts.models import Project, User
 from accounts.rights import Right, require
 from audit import trail
-from specs import document as parts
+from pmxspec import document as parts
+from pmxspec.document.study import MAX_DATASETS
+from pmxspec.editing.operations import Context
 from specs.actions import custody, saving, versions
 from specs.actions.guards import Refused, require_member, require_text
-from specs.document.editing.operations import Context
-from specs.document.study import MAX_DATASETS
 from specs.models import Specification
 from studies import contents
 from studies.models import Member, Study

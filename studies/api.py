@@ -10,10 +10,10 @@ from ninja.pagination import paginate
 
 from accounts.api import FILE
 from accounts.rights import Right, SignedInRequest, require
-from exports.formats import FOR_STUDIES
-from specs import document as parts
+from pmxspec import document as parts
+from pmxspec.document.base import Sha256, Text
+from pmxspec.formats import FOR_STUDIES
 from specs.api import VersionOut
-from specs.document.shape import Sha256, Text
 from specs.models import Version
 from specs.views.browsing import download
 from studies import contents, exporting, submitting

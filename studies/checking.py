@@ -3,14 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from esub.document import start as unadjusted
-from esub.models import Esub
-from exports.formats import FOR_STUDIES
-from exports.renderers.errors import RenderError
-from specs.document import Document, Link, Study, StudyEdition, cells, standards
-from specs.document.rules.findings import Finding, error, warning
-from specs.document.shape import Part
-from specs.document.study import Result
+from exports.esub.document import start as unadjusted
+from exports.esub.models import Esub
+from pmxspec.document import Document, Link, Study, StudyEdition, cells, standards
+from pmxspec.document.base import Part
+from pmxspec.document.study import Result
+from pmxspec.formats import FOR_STUDIES
+from pmxspec.validation.findings import Finding, error, warning
+from pmxspec.writers.errors import RenderError
 from studies.contents import Dataset
 
 _NEEDED = {

@@ -6,12 +6,12 @@ from django.db.models import Prefetch
 
 from accounts.models import User
 from derivations import published
-from exports.renderers import analysis_results
-from exports.renderers.stamp import WRITTEN_BY, study_stamp
+from pmxspec.document import Document, Edition, StudyEdition, StudyPart, canonical
+from pmxspec.document.study_details import STUDY_DETAILS
+from pmxspec.writers import analysis_results
+from pmxspec.writers.stamp import WRITTEN_BY, study_stamp
 from reviews.editions import editions_of
 from specs.actions.guards import Refused
-from specs.document import Document, Edition, StudyEdition, StudyPart, canonical
-from specs.document.details import STUDY_DETAILS
 from specs.models import Specification
 from studies.details import Details, Listed
 from studies.models import Member, Study

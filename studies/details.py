@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from audit import trail
-from specs.document import Document, General, Information, canonical
-from specs.document.details import STUDY_DETAILS, Member
+from pmxspec.document import Document, General, Information, canonical
+from pmxspec.document.study_details import STUDY_DETAILS, Member
 from specs.models import Specification, Version
 from studies.models import Study
 

@@ -11,9 +11,9 @@ from django.views.decorators.http import require_POST, require_safe
 
 from accounts.models import User
 from accounts.rights import Right, SignedInRequest, requires
+from pmxspec.document import study as parts
+from pmxspec.document.cells import BadCell
 from specs.actions.saving import Batch
-from specs.document import study as parts
-from specs.document.cells import BadCell
 from specs.editor import endpoints
 from specs.editor.editors import Editor
 from specs.editor.layout import GRIDS, Grid

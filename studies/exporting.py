@@ -9,13 +9,13 @@ from django.utils import timezone
 
 from accounts.models import User
 from audit import trail
-from config import pools
-from exports.formats import FOR_STUDIES, Format
-from exports.renderers.errors import RenderError
 from exports.stored import File, keep
+from jobs.subprocesses import pools
+from pmxspec.document import StudyEdition, canonical
+from pmxspec.formats import FOR_STUDIES, Format
+from pmxspec.writers.errors import RenderError
 from specs import storage
 from specs.actions.guards import Refused
-from specs.document import StudyEdition, canonical
 from studies import contents, tasks
 from studies.models import Study, StudyExport
 

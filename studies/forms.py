@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from accounts.models import User
-from specs.document import Information, Study
+from pmxspec.document import Information, Study
 from specs.forms import CellField, ProjectForm
 from specs.models import Specification
 

@@ -3,7 +3,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import Project, User, in_open_project
-from specs import document as parts
+from pmxspec import document as parts
 from specs.models import Parsed, Specification, WorkingCopy
 
 

@@ -9,8 +9,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from accounts.rights import Right, SignedInRequest, requires
+from pmxspec.document import Document, diff
 from specs.actions.guards import Refused
-from specs.document import Document, diff
 from specs.models import Specification, Version
 from specs.views.finding import refusals_shown
 from studies import contents, details, submitting

@@ -5,12 +5,12 @@ from django.db import transaction
 from accounts.models import User
 from accounts.rights import Right
 from audit import trail
+from pmxspec.document import Document, Information, canonical, cells
+from pmxspec.document.study_details import STUDY_DETAILS
+from pmxspec.validation import Finding
 from reviews.editors import take_in
 from specs.actions import creation, guards, locks, saving, versions
 from specs.actions.guards import Refused, Stale
-from specs.document import Document, Information, canonical, cells
-from specs.document.details import STUDY_DETAILS
-from specs.document.rules import Finding
 from specs.models import Draft, Specification, Version
 from studies import actions, checking, contents, details
 from studies.contents import Contents

@@ -11,10 +11,10 @@ from django.views.decorators.http import require_POST, require_safe
 
 from accounts.rights import Right, SignedInRequest, requires
 from audit import trail
-from exports.formats import FOR_STUDIES
-from specs import document as parts
+from pmxspec import document as parts
+from pmxspec.document.model import STUDY_DOCUMENTS
+from pmxspec.formats import FOR_STUDIES
 from specs.actions.guards import Refused
-from specs.document.model import STUDY_DOCUMENTS
 from specs.forms import ReasonForm
 from specs.models import Specification
 from specs.views import audit, browsing

@@ -8,9 +8,9 @@ from accounts.models import User
 from accounts.rights import Right, require
 from audit import trail
 from derivations import actions as formulas
-from specs.document import Document, Information, diff
-from specs.document.shape import new_id
-from templates_lib import builtin
+from pmxspec.builtin import templates
+from pmxspec.document import Document, Information, diff
+from pmxspec.document.base import new_id
 from templates_lib.models import Template, TemplateRow, TemplateVersion
 from templates_lib.publishing import Unusable, fill, publish
 
@@ -28,15 +28,15 @@ def install_builtins() -> None:
     had = set(Template.history.values_list("name", flat=True))
     edited = TemplateVersion.objects.exclude(published_by=None).values("template")
     untouched = {each.name: each for each in Template.objects.exclude(pk__in=edited)}
-    for name in builtin.names():
+    for name in templates.names():
         if name in untouched:
             _install(untouched[name])
         elif name not in had:
-            _install(Template(name=name, description=builtin.description(name)))
+            _install(Template(name=name, description=templates.description(name)))
 
 
 def _install(template: Template) -> None:
-    document = builtin.load(template.name)
+    document = templates.load(template.name)
     shipped = document.replace(formulas=())
     if template.latest and template.latest.document.replace(formulas=()) == shipped:
         return

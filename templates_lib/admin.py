@@ -11,7 +11,7 @@ from django.urls import path, reverse
 from django.utils.html import format_html, format_html_join
 
 from accounts.admin import STALE, HistoryAdmin, KeptAdmin, ReadOnlyAdmin, last_change
-from specs.document import diff
+from pmxspec.document import diff
 from templates_lib import actions, views
 from templates_lib.models import (
     TABLES,

@@ -4,7 +4,7 @@ from ninja import Field, Router, Schema
 
 from accounts.api import Words
 from accounts.rights import SignedInRequest
-from specs.document import Document
+from pmxspec.document import Document
 from templates_lib.models import Template
 
 router = Router(tags=["Library"])

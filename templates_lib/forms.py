@@ -4,10 +4,10 @@ from typing import Any
 
 from django import forms
 
-from config import pools
-from imports import files
-from imports.errors import ReadError
-from specs.document import Document
+from jobs.subprocesses import pools
+from pmxspec.document import Document
+from pmxspec.readers import files
+from pmxspec.readers.errors import ReadError
 from templates_lib.models import Template
 
 _DESCRIPTION = forms.Textarea({"rows": 3, "cols": 60})

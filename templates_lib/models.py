@@ -13,9 +13,9 @@ from simple_history.models import HistoricalRecords
 
 from accounts.models import User
 from audit.models import append_only
-from derivations import library
 from derivations.models import Formula
-from specs.document import (
+from pmxspec.builtin import templates
+from pmxspec.document import (
     Codelist,
     Derivation,
     Document,
@@ -26,9 +26,9 @@ from specs.document import (
     canonical,
     cells,
 )
-from specs.document.shape import MAX_LINE, Part, Row, new_id
-from specs.document.variables import Protectable
-from templates_lib import builtin
+from pmxspec.document.base import MAX_LINE, Part, Row, new_id
+from pmxspec.document.variables import Protectable
+from pmxspec.formulas import library
 
 _BAR = re.compile(r"(?<!\\)\|")  # A bar inside a value is written \|.
 
@@ -240,7 +240,7 @@ class TemplateCodelist(TemplateRow):
     def as_row(self) -> dict[str, Any]:
         lines = [_BAR.split(text, 3) for text in self.terms.splitlines() if text.strip()]
         terms = [
-            builtin.term(place, [part.strip().replace(r"\|", "|") for part in parts])
+            templates.term(place, [part.strip().replace(r"\|", "|") for part in parts])
             for place, parts in enumerate(lines, 1)
         ]
         return {**super().as_row(), "terms": terms}

@@ -6,8 +6,9 @@ from simple_history.utils import bulk_create_with_history
 
 from accounts.models import User
 from audit import trail
-from specs.document import Document, canonical, cells, diff, rules
-from specs.document import template as offers
+from pmxspec import validation
+from pmxspec.document import Document, canonical, cells, diff
+from pmxspec.editing import template as offers
 from templates_lib.models import TABLES, Template, TemplateRow, TemplateVersion
 
 
@@ -77,7 +78,7 @@ def _checked(template: Template) -> Document:
     problems = {
         finding.path: f"{cells.describe(version, finding.path)}: {finding.message}"
         for version in (offers.start(document), document)
-        for finding in rules.errors(version)
+        for finding in validation.errors(version)
         if not _left_to_the_author(finding.rule, finding.path)
     }
     if problems:

@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 from itertools import count
 from typing import get_args
 
-from specs.document import (
+from pmxspec.document import (
     FLAG_CODES,
     AttachedFile,
     ClinicalSource,
@@ -26,7 +26,7 @@ from specs.document import (
     canonical,
     cells,
 )
-from specs.document.shape import Part
+from pmxspec.document.base import Part
 
 AWKWARD = '≥ µg "x" a<b and c>d @@ =1+1 &x %y */ ;'
 NON_LATIN = "Дарья 山田 Αθηνά"

@@ -14,8 +14,8 @@ from django.utils import timezone
 from psycopg import sql
 from pydantic import BaseModel
 
-from config.version import VERSION
-from keeping import inventory
+from config.backup import inventory
+from pmxspec.version import VERSION
 
 MANIFEST = "manifest.json"
 _WITH_SUBJECTS_DATA = (

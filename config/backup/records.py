@@ -10,9 +10,9 @@ from datetime import datetime, timedelta
 
 from accounts.models import User
 from audit.models import Event
-from checks.models import Check, Waiver
+from jobs.checks.models import Check, Waiver
+from pmxspec.document import canonical
 from reviews.models import Signature, Withdrawal
-from specs.document import canonical
 from specs.models import Attachment, Specification, Version
 
 _MOMENTS_APART = timedelta(minutes=1)

@@ -10,7 +10,7 @@ from django.db.migrations.executor import MigrationExecutor
 from psycopg import sql
 from pydantic import ValidationError
 
-from keeping.backup import MANIFEST, Manifest, copying
+from config.backup.archive import MANIFEST, Manifest, copying
 from specs import storage
 from specs.actions.guards import Refused
 

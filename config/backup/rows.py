@@ -12,7 +12,7 @@ from pydantic import BaseModel, TypeAdapter
 
 from audit import coverage, digests
 from audit.models import Link
-from specs.document.edition import timestamp
+from pmxspec.document.edition import timestamp
 
 _ROWS_WITH_CHANGES = sql.SQL("""
     SELECT row_key, digests::text, coalesce(changes::text, '[]') FROM ({rows}) stored FULL JOIN (

@@ -9,7 +9,7 @@ from django.db.models import Exists, Model, OuterRef, Q
 
 from audit import chain, coverage
 from audit.models import Change, Event, Link
-from keeping import inventory, records, rows
+from config.backup import inventory, records, rows
 from reviews.models import Signature
 from specs.models import Version
 from specs.storage import StorageFailed

@@ -1,12 +1,1 @@
-"""One module per subcommand, each with `add_arguments(parser)` and `run(arguments)`."""
-
-import re
-
-
-class CommandError(Exception):
-    """Unusable input: shown as one line, with exit status 2."""
-
-
-def printable(line: str) -> str:
-    """Text from a file must not steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)
+"""The site's subcommands: one module each, with `add_arguments(parser)` and `run(arguments)`."""

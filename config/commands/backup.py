@@ -4,7 +4,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from config.commands import CommandError, output, printable, site
+from config.commands import site
+from pmxspec.cli import output
+from pmxspec.cli.errors import CommandError, printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,9 +19,9 @@ def run(arguments: Namespace) -> int:
     if (target := Path(arguments.output)).exists():
         raise CommandError(f"{target} exists. A backup never replaces another.")
     with site.existing(), output.whole(target, mode=0o600) as file:
-        from keeping import backup
+        from config.backup import archive
 
-        manifest, faults = backup.write(file)
+        manifest, faults = archive.write(file)
     rows = sum(table.rows for table in manifest.tables.values())
     print(
         f"{target} holds {rows:,} rows and {len(manifest.sha256) - len(manifest.tables):,} files."

@@ -8,10 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from config import environment
-from config.commands import CommandError, printable, site
-from imports import files
-from imports.errors import ReadError
-from imports.pmwebspec import dump, sql
+from config.commands import site
+from pmxspec.cli.errors import CommandError, printable
+from pmxspec.readers import files
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.pmwebspec import dump, sql
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -45,7 +46,7 @@ def run(arguments: Namespace) -> int:
 
 def move(read: dump.Dump, project_name: str | None, *, dry_run: bool) -> Counter[str]:
     from accounts.models import Project
-    from pmwebspec import actions
+    from imports.pmwebspec import actions
     from specs.actions.guards import Refused
 
     project = Project.objects.filter(name__iexact=project_name).first() if project_name else None

@@ -4,7 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from config import environment
-from config.commands import CommandError, site, verify
+from config.commands import site, verify
+from pmxspec.cli.errors import CommandError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,7 +19,7 @@ def run(arguments: Namespace) -> int:
         raise CommandError(f"{path} is no file.")
     with site.reached():
         from config import installation
-        from keeping import restoring
+        from config.backup import restoring
 
         site.prepare(environment.data_dir())
         manifest = restoring.restore(path)

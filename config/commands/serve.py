@@ -10,8 +10,9 @@ from contextlib import ExitStack
 from http.client import HTTPConnection
 
 from config import environment, postgres
-from config.commands import CommandError, site
+from config.commands import site
 from config.processes import Child
+from pmxspec.cli.errors import CommandError
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _LOOPBACK = {"0.0.0.0": "127.0.0.1", "::": "::1"}  # noqa: S104

@@ -13,7 +13,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError, connection, connections
 
 from config import environment, postgres
-from config.commands import CommandError
+from pmxspec.cli.errors import CommandError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,6 +32,7 @@ def explain(error: OSError) -> str:
 @contextmanager
 def opened() -> Iterator[None]:
     """Load Django, and turn a bad setting or an absent database into one message."""
+    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     try:
         django.setup()
     except ImproperlyConfigured as error:

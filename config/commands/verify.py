@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
-from config.commands import CommandError, printable, site
+from config.commands import site
+from pmxspec.cli.errors import CommandError, printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,7 +26,7 @@ def run(arguments: Namespace) -> int:
 
 
 def report(head: str = "") -> int:
-    from keeping import verification
+    from config.backup import verification
 
     verdict = verification.verify(head)
     for fault in verdict.faults:

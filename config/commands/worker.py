@@ -4,7 +4,8 @@ from argparse import ArgumentParser, Namespace
 from django.db import connection
 
 from config import environment
-from config.commands import CommandError, site
+from config.commands import site
+from pmxspec.cli.errors import CommandError
 
 _NICENESS = 5  # Pages come first.
 

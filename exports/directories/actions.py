@@ -5,9 +5,9 @@ from django.db import IntegrityError, transaction
 from accounts.models import Role, User
 from accounts.rights import Right, require
 from audit import trail
-from directories import paths, tasks
-from directories.models import DirectoryRequest, Layout
-from directories.notifications import tell
+from exports.directories import paths, tasks
+from exports.directories.models import DirectoryRequest, Layout
+from exports.directories.notifications import tell
 from specs.actions.guards import Refused, require_text
 
 Status = DirectoryRequest.Status

@@ -3,8 +3,8 @@ from typing import Any
 from django.contrib import admin
 
 from accounts.admin import KeptAdmin
-from directories import actions
-from directories.models import Layout
+from exports.directories import actions
+from exports.directories.models import Layout
 
 
 @admin.register(Layout)

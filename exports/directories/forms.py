@@ -2,8 +2,8 @@ from typing import Any
 
 from django import forms
 
-from directories import paths
-from directories.models import Layout
+from exports.directories import paths
+from exports.directories.models import Layout
 
 
 def _plain_name(value: str) -> None:

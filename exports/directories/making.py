@@ -9,7 +9,7 @@ from pathlib import Path
 from boto3.exceptions import Boto3Error
 from botocore.exceptions import BotoCoreError, ClientError
 
-from directories import paths
+from exports.directories import paths
 from specs import storage
 from specs.actions.guards import Refused
 from specs.s3_storage import Bucket

@@ -9,7 +9,7 @@ from django.utils import timezone
 from simple_history.models import HistoricalRecords
 
 from accounts.models import User
-from directories import paths
+from exports.directories import paths
 
 
 class Layout(models.Model):

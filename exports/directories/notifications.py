@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from accounts import mail
 from accounts.models import User
-from directories.models import DirectoryRequest
+from exports.directories.models import DirectoryRequest
 
 
 def tell(users: Iterable[User], request: DirectoryRequest, text: str) -> None:

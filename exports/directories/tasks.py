@@ -2,9 +2,9 @@ from django.db import transaction
 from django_tasks import task
 
 from audit import trail
-from directories import making
-from directories.models import DirectoryRequest
-from directories.notifications import tell
+from exports.directories import making
+from exports.directories.models import DirectoryRequest
+from exports.directories.notifications import tell
 from specs.actions.guards import Refused
 
 Status = DirectoryRequest.Status

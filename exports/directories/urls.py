@@ -1,6 +1,6 @@
 from django.urls import path
 
-from directories import views
+from exports.directories import views
 
 app_name = "directories"
 urlpatterns = [

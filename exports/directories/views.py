@@ -8,9 +8,9 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.rights import Right, SignedInRequest, requires
-from directories import actions, making
-from directories.forms import RequestForm
-from directories.models import DirectoryRequest, Layout
+from exports.directories import actions, making
+from exports.directories.forms import RequestForm
+from exports.directories.models import DirectoryRequest, Layout
 from specs.actions.guards import Refused
 from specs.views.finding import refusals_shown
 from specs.views.reasons import Question

@@ -8,17 +8,17 @@ from django.utils import timezone
 from accounts.models import User
 from accounts.rights import Right
 from audit import trail
-from esub import document
-from esub.models import Esub
 from exports import stored
-from exports.formats import Format
+from exports.esub import document
+from exports.esub.models import Esub
+from pmxspec.document import canonical, cells
+from pmxspec.editing.operations import Context
+from pmxspec.formats import Format
 from reviews.editions import edition_of
 from specs.actions import saving
 from specs.actions.guards import Refused, claim, require_revision
-from specs.document import canonical, cells
-from specs.document.editing.operations import Context
 from specs.models import Version
-from terminology.models import StandardList
+from templates_lib.terminology.models import StandardList
 
 
 @transaction.atomic

@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from specs.document import Document, Variable, rules, template
-from specs.document.rules.findings import Finding, warning
-from specs.document.shape import MAX_TEXT
+from pmxspec import validation
+from pmxspec.document import Document, Variable
+from pmxspec.document.base import MAX_TEXT
+from pmxspec.editing import template
+from pmxspec.validation.findings import Finding, warning
 
 ADJUSTABLE = re.compile(
     r"general\.(dataset_name|dataset_label|sort_keys)"
@@ -30,7 +32,9 @@ def _with_one_comment(variable: Variable) -> Variable:
 
 def check(adjusted: Document, version: Document) -> list[Finding]:
     found = [
-        f for f in rules.check(adjusted) if ADJUSTABLE.fullmatch(f.path) and f.rule != "not-built"
+        f
+        for f in validation.check(adjusted)
+        if ADJUSTABLE.fullmatch(f.path) and f.rule != "not-built"
     ]
     # The dataset exists by now, so a formula only describes it and need not run.
     found = [replace(f, severity="warning") if f.rule in _OF_RUNNING else f for f in found]

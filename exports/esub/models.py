@@ -3,7 +3,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
-from specs.document import canonical
+from pmxspec.document import canonical
 from specs.models import Parsed, Version, WorkingCopy
 
 

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from esub import views
+from exports.esub import views
 
 _of_a_version = [
     path("", views.page, name="page"),

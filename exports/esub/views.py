@@ -10,14 +10,14 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.rights import Right, SignedInRequest, requires
-from esub import actions, document
-from esub.models import Esub
 from exports import actions as exports
 from exports import stored
-from exports.formats import FOR_SUBMISSION, Format
+from exports.esub import actions, document
+from exports.esub.models import Esub
+from pmxspec.document import cells, diff
+from pmxspec.document.variables import list_codes
+from pmxspec.formats import FOR_SUBMISSION, Format
 from specs.actions.saving import Batch
-from specs.document import cells, diff
-from specs.document.variables import list_codes
 from specs.editor import endpoints
 from specs.editor.editors import Editor
 from specs.editor.layout import GRIDS

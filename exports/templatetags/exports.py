@@ -6,8 +6,8 @@ from django.utils.safestring import SafeString, mark_safe
 from accounts.models import User
 from accounts.rights import Right, may
 from exports import bodies
-from exports.formats import FORMATS, Format
 from exports.models import Delivery
+from pmxspec.formats import FORMATS, Format
 from specs.models import Specification, Version
 
 register = template.Library()

@@ -12,11 +12,11 @@ from django.utils.text import slugify
 from accounts.models import Project, User
 from accounts.names import holders_of_username
 from audit import trail
-from imports.pmwebspec import dump
-from pmwebspec.models import Move
+from imports.pmwebspec.models import Move
+from pmxspec.document import AttachedFile, Confirmation, Document, canonical
+from pmxspec.readers.pmwebspec import dump
 from specs import storage
 from specs.actions.guards import Refused
-from specs.document import AttachedFile, Confirmation, Document, canonical
 from specs.models import Attachment, Draft, Specification, Status, Version
 from specs.search import index
 from templates_lib.models import Template, TemplateVersion

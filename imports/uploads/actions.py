@@ -6,18 +6,18 @@ from django.db import transaction
 from accounts.models import Project, User
 from accounts.rights import Right, require
 from audit import trail
-from config import pools
-from imports.reading import Reading
+from imports.uploads import adoption
+from imports.uploads.in_subprocess import Received
+from imports.uploads.models import Companion, Upload
+from jobs.subprocesses import pools
+from pmxspec.document import Document
+from pmxspec.readers.reading import Reading
 from specs.actions import creation, drafts
 from specs.actions.guards import Refused
-from specs.document import Document
 from specs.models import Specification
 from studies import actions as studies
 from studies.models import Study
 from templates_lib.models import Template
-from uploads import adoption
-from uploads.models import Companion, Upload
-from uploads.parsing import Received
 
 
 def receive(

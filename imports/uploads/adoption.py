@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
-from derivations import library, provenance, published
+from derivations import published
 from derivations.models import Formula
-from imports.reading import Notes, Reading
-from specs.document import Confirmation, Document, template
+from pmxspec.document import Confirmation, Document
+from pmxspec.editing import template
+from pmxspec.formulas import library, provenance
+from pmxspec.readers.reading import Notes, Reading
 
 
 def adopted(reading: Reading) -> Reading:

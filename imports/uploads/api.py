@@ -4,14 +4,14 @@ from pydantic import Json
 
 from accounts.api import Words, find_project
 from accounts.rights import SignedInRequest
-from imports.errors import ReadError
-from imports.reading import Note
-from imports.tables import plain
-from specs.document import Package
-from specs.document.shape import Line
+from imports.uploads import actions
+from imports.uploads.forms import UploadForm
+from pmxspec.document import Package
+from pmxspec.document.base import Line
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Note
+from pmxspec.readers.tables import plain
 from studies.models import Study
-from uploads import actions
-from uploads.forms import UploadForm
 
 router = Router(tags=["Imports"])
 

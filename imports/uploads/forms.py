@@ -5,10 +5,10 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from accounts.models import User
-from imports import house_style
-from imports.formats import MAX_MEGABYTES
-from specs.document import Information, Package, Study
-from specs.document.shape import NOT_IN_LINE
+from pmxspec.document import Information, Package, Study
+from pmxspec.document.base import NOT_IN_LINE
+from pmxspec.readers import house_style
+from pmxspec.readers.formats import MAX_MEGABYTES
 from specs.forms import CellField, ProjectForm
 
 MAX_COMPANIONS = 20

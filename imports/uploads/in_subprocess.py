@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from imports import formats, house_style
-from imports.errors import ColumnsNeeded
-from imports.reading import Reading, Source
+from pmxspec.readers import formats, house_style
+from pmxspec.readers.errors import ColumnsNeeded
+from pmxspec.readers.reading import Reading, Source
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models import User
-from imports.reading import Reading, Source
+from imports.uploads.in_subprocess import Received
+from pmxspec.readers.reading import Reading, Source
 from specs.models import Specification
-from uploads.parsing import Received
 
 KEPT_FOR = timedelta(days=1)
 

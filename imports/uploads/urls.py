@@ -1,6 +1,6 @@
 from django.urls import path
 
-from uploads import views
+from imports.uploads import views
 
 app_name = "uploads"
 urlpatterns = [

@@ -11,23 +11,23 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.rights import Right, SignedInRequest, requires
-from config import pools
 from derivations import published
 from exports import stored
-from exports.formats import FORMATS
-from imports import revision, workbook
-from imports.errors import ColumnsNeeded, ReadError
-from imports.reading import Reading
+from imports.uploads import actions
+from imports.uploads.forms import ColumnsForm, CreationForm, UploadForm
+from imports.uploads.models import Upload
+from jobs.subprocesses import pools
+from pmxspec.document import canonical, diff
+from pmxspec.formats import FORMATS, revision
+from pmxspec.readers import workbook
+from pmxspec.readers.errors import ColumnsNeeded, ReadError
+from pmxspec.readers.reading import Reading
 from specs import findings
 from specs.actions import locks
 from specs.actions.guards import require_changeable
-from specs.document import canonical, diff
 from specs.models import Draft, Specification
 from specs.views import browsing
 from specs.views.finding import find_spec, refusals_shown
-from uploads import actions
-from uploads.forms import ColumnsForm, CreationForm, UploadForm
-from uploads.models import Upload
 
 
 @requires(Right.WRITE)

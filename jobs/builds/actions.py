@@ -9,13 +9,13 @@ from django.db import transaction
 from accounts.models import User
 from accounts.rights import Right, require
 from audit import trail
-from builds import tasks
-from builds.models import Build, Product
-from checks import jobs
-from checks.models import Failure
-from checks.parcels import arriving
+from jobs.builds import tasks
+from jobs.builds.models import Build, Product
+from jobs.checks import jobs
+from jobs.checks.models import Failure
+from jobs.staged_files import arriving
+from pmxspec.document.base import NOT_IN_LINE
 from specs.actions.guards import Refused
-from specs.document.shape import NOT_IN_LINE
 from specs.models import Specification, Version
 from studies import contents
 from studies.models import Study

@@ -5,10 +5,10 @@ from django import forms
 from django.conf import settings
 from django.core.files import File
 
-from builds.actions import Order
-from builds.models import FORMATS, RESULTS
-from datasets.sources import is_source
-from uploads.forms import ENCODINGS
+from imports.uploads.forms import ENCODINGS
+from jobs.builds.actions import Order
+from jobs.builds.models import FORMATS, RESULTS
+from pmxspec.building.sources import is_source
 
 DRAFT = "draft"
 

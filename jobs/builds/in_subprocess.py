@@ -7,13 +7,15 @@ from typing import Any
 
 import polars as pl
 
-from config import isolation
-from datasets import building, checking, conforming, self_check, simulated, spec_notes
-from datasets.reports.report import Report
-from datasets.sources import Sources, unpacked
-from datasets.table import as_text
-from exports.renderers.errors import RenderError
-from specs.document import Edition
+from jobs.subprocesses import isolation
+from pmxspec.building import conforming, runner, self_check, simulated
+from pmxspec.building.sources import Sources, unpacked
+from pmxspec.checks import checking
+from pmxspec.checks.reports.report import Report
+from pmxspec.data.table import as_text
+from pmxspec.document import Edition
+from pmxspec.readers import spec_notes
+from pmxspec.writers.errors import RenderError
 
 PREVIEW_ROWS = 50
 _PAGES = 3
@@ -54,7 +56,7 @@ def build(request: Request) -> tuple[list[Made], list[str]]:
     if documents[0].is_display_set:
         return _tabulated(request, sources)
     products = []
-    for document, built in building.build_all(documents, sources, _progress):
+    for document, built in runner.build_all(documents, sources, _progress):
         made = Made(document.general.dataset_name.upper())
         if isinstance(built, str):
             made.failure = _storable(built)
@@ -67,21 +69,22 @@ def build(request: Request) -> tuple[list[Made], list[str]]:
 
 
 def _tabulated(request: Request, sources: Sources) -> tuple[list[Made], list[str]]:
-    from shells import outputs, pages
-    from shells.documents import html
+    from pmxspec.displays import pages
+    from pmxspec.displays.documents import html
+    from pmxspec.formats import display_outputs
 
     ((name, edition),) = request.editions.items()
     document, made = edition.document, Made(name)
-    sheets, failures = outputs.results(
+    sheets, failures = display_outputs.results(
         document, document.displays, sources, lambda part: _progress(0.8 * part)
     )
     for ending in request.formats:
         made.files[ending] = path = request.folder / f"results{ending}"
-        path.write_bytes(outputs.written(edition, ending[1:], sheets))
+        path.write_bytes(display_outputs.written(edition, ending[1:], sheets))
     first = [page for sheet in sheets for page in pages.paginate(document, sheet)[:_PAGES]]
     made.fields["pages"] = _storable(html.body(first))
     made.summary = f"{len(sheets)} of {len(document.displays)} displays were made."
-    notes = [*failures, *outputs.warnings(sheets), *dict.fromkeys(sources.notes)]
+    notes = [*failures, *display_outputs.warnings(sheets), *dict.fromkeys(sources.notes)]
     return [made], list(map(_storable, notes))
 
 
@@ -99,7 +102,7 @@ def _source_files(request: Request) -> Iterator[tuple[str, Path]]:
             yield name, member
 
 
-def _describe(made: Made, built: building.Built) -> None:
+def _describe(made: Made, built: runner.Built) -> None:
     frame = built.table.frame
     first = frame.head(PREVIEW_ROWS).with_columns(as_text(pl.col(pl.Float64))).fill_null("")
     rows = first.with_columns(pl.all().str.replace_all("\0", " ")).rows()
@@ -111,7 +114,7 @@ def _describe(made: Made, built: building.Built) -> None:
     }
 
 
-def _write(made: Made, built: building.Built, request: Request, notes: list[str]) -> None:
+def _write(made: Made, built: runner.Built, request: Request, notes: list[str]) -> None:
     """Writes the files, and checks the first as it will be downloaded."""
     edition, rows = request.editions[made.name], built.table.frame.height
     place, refusals = list(request.editions).index(made.name), []

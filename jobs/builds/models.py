@@ -9,12 +9,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
-from checks.models import KEPT_FOR, Job, JobQuerySet
-from checks.parcels import Parcels
-from datasets.reports.report import Report
 from derivations import published
+from jobs.checks.models import KEPT_FOR, Job, JobQuerySet
+from jobs.staged_files import Parcels
+from pmxspec.checks.reports.report import Report
+from pmxspec.document import Edition
 from reviews.editions import edition_of
-from specs.document import Edition
 from specs.models import Specification, Version
 from studies.models import Study
 

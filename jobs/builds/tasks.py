@@ -5,11 +5,11 @@ from django.core.files import File
 from django.utils import timezone
 from django_tasks import task
 
-from builds import computing
-from builds.models import FORMATS, KEPT_FOR, RESULTS, Build, Product
-from checks import jobs
-from checks.models import WITHHELD
-from checks.parcels import arriving
+from jobs.builds import in_subprocess
+from jobs.builds.models import FORMATS, KEPT_FOR, RESULTS, Build, Product
+from jobs.checks import jobs
+from jobs.checks.models import WITHHELD
+from jobs.staged_files import arriving
 
 _UNPACKS_TO = 10
 
@@ -29,7 +29,7 @@ def sweep() -> None:
 def _built(build: Build, runner: jobs.Runner) -> jobs.Ending:
     products = {each.name: each for each in build.products.select_related("version")}
     fetch = partial(build.parcels.fetch, build.parcel)
-    request = computing.Request(
+    request = in_subprocess.Request(
         editions={name: each.edition for name, each in products.items()},
         sources=[
             (source["name"], fetch(str(place), source["sha256"], runner.folder))
@@ -40,7 +40,7 @@ def _built(build: Build, runner: jobs.Runner) -> jobs.Ending:
         room=_UNPACKS_TO * settings.MAX_DATASET_MB * 2**20,
         folder=runner.folder,
     )
-    results, notes = runner.run(partial(computing.build, request))
+    results, notes = runner.run(partial(in_subprocess.build, request))
     for position, made in enumerate(results):
         _keep(products[made.name], position, made)
     built = [each for each in results if not each.failure]
@@ -57,7 +57,7 @@ def _built(build: Build, runner: jobs.Runner) -> jobs.Ending:
     )
 
 
-def _keep(product: Product, position: int, made: computing.Made) -> None:
+def _keep(product: Product, position: int, made: in_subprocess.Made) -> None:
     for name, value in {"position": position, "failure": made.failure, **made.fields}.items():
         setattr(product, name, value)
     product.files = {}

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from builds import views
+from jobs.builds import views
 
 app_name = "builds"
 urlpatterns = [

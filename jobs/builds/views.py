@@ -9,16 +9,17 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.rights import Right, SignedInRequest, requires
-from builds import actions
-from builds.forms import DRAFT, BuildForm
-from builds.models import Build
-from checks import jobs
-from datasets import building, reports, simulated
-from datasets.reports import html
-from derivations import graph
-from derivations.mappings import origins
+from jobs.builds import actions
+from jobs.builds.forms import DRAFT, BuildForm
+from jobs.builds.models import Build
+from jobs.checks import jobs
+from pmxspec.building import runner, simulated
+from pmxspec.checks import reports
+from pmxspec.checks.reports import html
+from pmxspec.derivations import graph
+from pmxspec.derivations.mappings import origins
+from pmxspec.document import Document
 from specs import storage
-from specs.document import Document
 from specs.views import browsing
 from specs.views.finding import find_spec, refusals_shown
 from studies import contents
@@ -125,7 +126,7 @@ def _form(
     request: SignedInRequest, documents: Sequence[Document], versions: dict[str, str]
 ) -> tuple[BuildForm, list[str]]:
     """With the names of the sources to upload."""
-    needed = {name for each in documents for name in building.needed_by(each)}
+    needed = {name for each in documents for name in runner.needed_by(each)}
     if shells := [shell for each in documents for shell in each.displays]:
         needed = {name.strip().upper() for s in shells for name in (s.subjects, s.dataset)}
     needed -= {each.general.dataset_name.upper() for each in documents}

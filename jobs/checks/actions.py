@@ -7,13 +7,13 @@ from django.db import transaction
 from accounts.models import User
 from accounts.rights import Right, require
 from audit import trail
-from checks import jobs, tasks
-from checks.models import Check, Waiver
-from checks.parcels import arriving
-from datasets.checking import Options
-from datasets.reports.report import Finding
+from jobs.checks import jobs, tasks
+from jobs.checks.models import Check, Waiver
+from jobs.staged_files import arriving
+from pmxspec.checks.checking import Options
+from pmxspec.checks.reports.report import Finding
+from pmxspec.document.base import NOT_IN_LINE
 from specs.actions.guards import Refused, claim, require_text
-from specs.document.shape import NOT_IN_LINE
 from specs.models import Version
 
 

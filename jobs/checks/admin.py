@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from checks.models import KEPT_FOR, Failure
+from jobs.checks.models import KEPT_FOR, Failure
 
 
 @admin.register(Failure)

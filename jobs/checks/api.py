@@ -8,13 +8,13 @@ from ninja.pagination import paginate
 
 from accounts.api import FILE, Words
 from accounts.rights import SignedInRequest
-from checks import actions, jobs
-from checks.forms import CheckForm
-from checks.models import Check
-from checks.views import find_check, report_file
-from datasets import rules
-from datasets.rules.tools import TOOLS
-from imports.errors import ReadError
+from jobs.checks import actions, jobs
+from jobs.checks.forms import CheckForm
+from jobs.checks.models import Check
+from jobs.checks.views import find_check, report_file
+from pmxspec.checks import rules
+from pmxspec.data.pharmacometric.tools import TOOLS
+from pmxspec.readers.errors import ReadError
 from specs.api import Number, find_version
 
 router = Router(tags=["Checks"])

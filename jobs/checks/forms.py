@@ -3,12 +3,12 @@ from typing import Any
 from django import forms
 from django.conf import settings
 
-from checks.models import Check
-from datasets.checking import Options
-from datasets.rules import roles
-from datasets.rules.tools import TOOLS
-from imports.errors import ReadError
-from uploads.forms import ENCODINGS
+from imports.uploads.forms import ENCODINGS
+from jobs.checks.models import Check
+from pmxspec.checks.checking import Options
+from pmxspec.data.pharmacometric import roles
+from pmxspec.data.pharmacometric.tools import TOOLS
+from pmxspec.readers.errors import ReadError
 
 _DETECT, _NONE = "Detect automatically", " none"
 """No column's name starts with a blank."""

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from config import isolation
-from datasets import checking
-from specs.document import Edition
+from jobs.subprocesses import isolation
+from pmxspec.checks import checking
+from pmxspec.document import Edition
 
 _PERCENT_FOR_READING = 30
 

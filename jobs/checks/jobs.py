@@ -15,10 +15,10 @@ from django.db.models import F, Model, QuerySet
 from accounts.models import User
 from accounts.rights import Right, require
 from audit import trail
-from checks.models import WITHHELD, Failure, Job
-from config import isolation, pools, tracebacks
-from exports.renderers.errors import RenderError
-from imports.errors import ReadError
+from jobs.checks.models import WITHHELD, Failure, Job
+from jobs.subprocesses import isolation, pools, tracebacks
+from pmxspec.readers.errors import ReadError
+from pmxspec.writers.errors import RenderError
 from specs.actions.guards import Refused
 
 logger = logging.getLogger(__name__)

@@ -11,10 +11,10 @@ from django.utils import timezone
 from accounts.models import User
 from accounts.rights import Right, may
 from audit.models import append_only
-from checks.parcels import Parcels
-from datasets.reports import report as reports
-from specs.document import canonical
-from specs.document.edition import timestamp
+from jobs.staged_files import Parcels
+from pmxspec.checks.reports import report as reports
+from pmxspec.document import canonical
+from pmxspec.document.edition import timestamp
 from specs.models import Specification, Version
 
 KEPT_FOR = timedelta(days=7)

@@ -3,9 +3,9 @@ from functools import partial
 from django.utils import timezone
 from django_tasks import task
 
-from checks import computing, jobs
-from checks.models import KEPT_FOR, Check, DraftFromData, Failure
-from datasets.checking import Options
+from jobs.checks import in_subprocess, jobs
+from jobs.checks.models import KEPT_FOR, Check, DraftFromData, Failure
+from pmxspec.checks.checking import Options
 from reviews.editions import edition_of
 
 
@@ -25,7 +25,7 @@ def _checked(check: Check, runner: jobs.Runner) -> jobs.Ending:
     fetch, known = partial(check.parcels.fetch, check.parcel), check.subjects_sha256
     checked = runner.run(
         partial(
-            computing.check,
+            in_subprocess.check,
             fetch("data", check.sha256, runner.folder),
             edition_of(check.version) if check.version else None,
             Options(**check.options),

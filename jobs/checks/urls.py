@@ -1,6 +1,6 @@
 from django.urls import path
 
-from checks import views
+from jobs.checks import views
 
 app_name = "checks"
 urlpatterns = [

@@ -11,17 +11,17 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.rights import Right, SignedInRequest, may, requires
-from checks import actions, jobs
-from checks.forms import CheckForm, RolesForm
-from checks.models import Check
-from datasets import reports, rules
-from datasets.reports import html
-from datasets.reports.report import Finding
-from imports.errors import ReadError
-from specs.document import canonical
+from imports.uploads import actions as uploads
+from jobs.checks import actions, jobs
+from jobs.checks.forms import CheckForm, RolesForm
+from jobs.checks.models import Check
+from pmxspec.checks import reports, rules
+from pmxspec.checks.reports import html
+from pmxspec.checks.reports.report import Finding
+from pmxspec.document import canonical
+from pmxspec.readers.errors import ReadError
 from specs.views import browsing
 from specs.views.finding import find_version, refusals_shown
-from uploads import actions as uploads
 
 PAGE_SIZE = 25
 

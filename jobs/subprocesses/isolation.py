@@ -31,7 +31,7 @@ from typing import Any, TypeVar
 
 import psutil
 
-from config import scratch, tracebacks
+from jobs.subprocesses import scratch, tracebacks
 
 T = TypeVar("T")
 Expected = tuple[type[Exception], ...]

@@ -6,16 +6,21 @@ from typing import TypeVar
 
 from django.conf import settings
 
-from config import isolation
-from exports.renderers.errors import RenderError
-from imports.errors import ReadError
+from jobs.subprocesses import isolation
+from pmxspec.readers.errors import ReadError
+from pmxspec.writers.errors import RenderError
 
 logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
 _NICENESS = 5  # Pages come first.
-_READERS = ("imports.files", "imports.house_style", "imports.revision", "imports.terminology")
+_READERS = (
+    "pmxspec.readers.files",
+    "pmxspec.readers.house_style",
+    "pmxspec.formats.revision",
+    "pmxspec.readers.terminology",
+)
 
 # Together, the first two hold at most 10 of the web process's 12 threads.
 readers = isolation.Pool(size=2, waiting=2, preload=_READERS)

@@ -5,7 +5,18 @@ import traceback
 from collections.abc import Iterator
 from typing import Any
 
-_HANDLE_DATA = ("builds", "checks", "datasets", "shells", "uploads")
+_HANDLE_DATA = (
+    "imports.uploads.",
+    "jobs.builds.",
+    "jobs.checks.",
+    "jobs.staged_files.",
+    "pmxspec.api.",
+    "pmxspec.building.",
+    "pmxspec.checks.",
+    "pmxspec.data.",
+    "pmxspec.displays.",
+    "pmxspec.formats.display_outputs.",
+)
 """The packages in which subjects' data may be at hand."""
 
 
@@ -24,12 +35,12 @@ class Formatter(logging.Formatter):
     """Leaves out the messages of an exception that passed through code which handles data."""
 
     def formatException(self, ei: Any) -> str:
-        packages = {
-            frame.f_globals.get("__name__", "").partition(".")[0]
+        modules = {
+            frame.f_globals.get("__name__", "")
             for each in _chain(ei[1])
             for frame, _ in traceback.walk_tb(each.__traceback__)
         }
-        if packages.isdisjoint(_HANDLE_DATA):
+        if not any(f"{module}.".startswith(_HANDLE_DATA) for module in modules):
             return super().formatException(ei)
         return without_messages(ei[1])
 

@@ -6,20 +6,21 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from datasets import left_out, retyping, rules, sizes, tabular, time_of_day
-from datasets.files import dataset_json, xpt
-from datasets.nonmem import writing as nonmem
-from datasets.reports.report import Finding
-from datasets.rules.delivery import Delivery
-from datasets.rules.rule import Fault, Rule, Skip
-from datasets.table import Column, Table
-from derivations.language import frames
-from exports.renderers import dataset
-from exports.renderers.errors import RenderError
-from exports.renderers.nonmem_layout import AS_A_DATE, Layout
-from imports.errors import ReadError
-from specs.document import Document, Variable
-from specs.document.rules import limits
+from pmxspec.checks import rules
+from pmxspec.checks.reports.report import Finding
+from pmxspec.checks.rules.rule import Fault, Rule, Skip
+from pmxspec.data import dropped_columns, sizes, tabular, type_conversion
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.files import dataset_json, xpt
+from pmxspec.data.nonmem import writing as nonmem
+from pmxspec.data.nonmem.layout import AS_A_DATE, Layout
+from pmxspec.data.pharmacometric import time_of_day
+from pmxspec.data.table import Column, Table
+from pmxspec.document import Document, Variable, constraints
+from pmxspec.formulas import frames
+from pmxspec.readers.errors import ReadError
+from pmxspec.writers import dataset
+from pmxspec.writers.errors import RenderError
 
 SUFFIXES = (".xpt", ".json", ".ndjson", ".dsjc", ".csv", ".parquet")
 ENDINGS = ("_nm.csv", *SUFFIXES)
@@ -33,10 +34,10 @@ def write(
 ) -> tuple[bytes, list[str]]:
     """The file, and what was done to the data besides ordering, rounding and coding it."""
     notes = list(source.notes)
-    document = retyping.with_own_types(document, source, notes)
-    source = retyping.with_dates_as_text(source, document, notes)
+    document = type_conversion.with_own_types(document, source, notes)
+    source = type_conversion.with_dates_as_text(source, document, notes)
     table = conformed(source, document, for_xpt=suffix == ".xpt")
-    notes += left_out.notes(Delivery(source, document, roles))
+    notes += dropped_columns.notes(Delivery(source, document, roles))
     if suffix == ".parquet":
         return tabular.parquet_with_dates(table, document), [*notes, *table.notes]
     if suffix == ".csv":
@@ -199,7 +200,7 @@ def _values(data: Delivery, variable: Variable) -> pl.Expr:
     values = data.stated(key) if key in data.variables else pl.lit(None, pl.Float64)
     values = frames.rounded(values, variable.rounding)
     values = pl.when(values == 0).then(0.0).otherwise(values)  # Not -0.
-    return values.fill_null(float(code)) if limits.NUMBER.fullmatch(code) else values
+    return values.fill_null(float(code)) if constraints.NUMBER.fullmatch(code) else values
 
 
 def _are_numbers(data: Delivery) -> Iterator[Fault]:
@@ -215,8 +216,8 @@ def _fits_xpt(data: Delivery) -> Iterator[Fault]:
         yield Fault("", "The dataset needs a name.")
     yield from rules.RULES["submission-limits"].check(data)
     for key, column in data.table.columns.items():
-        if (column.length or 0) > limits.TEXT_BYTES:
-            yield Fault(key, f"{key} has a length above {limits.TEXT_BYTES}.")
+        if (column.length or 0) > constraints.TEXT_BYTES:
+            yield Fault(key, f"{key} has a length above {constraints.TEXT_BYTES}.")
         if len(re.sub(r"(?<![0-9])[0-9]*+\.?[0-9]*+$", "", column.display_format).encode()) > 8:
             yield Fault(key, f"The format {column.display_format} has more than 8 letters.")
         if not data.is_text(key):

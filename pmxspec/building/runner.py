@@ -10,23 +10,24 @@ from typing import NamedTuple
 
 import polars as pl
 
-from config import limits
-from datasets import conforming, sizes
-from datasets.sources import Sources
-from datasets.table import Column, Table, as_text
-from derivations.language import frames, units
-from derivations.language.core import Node, Step
-from derivations.language.syntax import FormulaError
-from derivations.mappings import operations as ops
-from derivations.mappings import origins
-from derivations.mappings.conversion import Doubt
-from derivations.mappings.recipe import Recipe
-from derivations.mappings.unit_tracking import CALCULATED
-from derivations.plan import Plan
-from exports.renderers.errors import RenderError
-from imports.errors import ReadError
-from specs.document import Document, cells
-from specs.document.rules.units import check_assigned_units, check_shared_units
+from pmxspec import limits
+from pmxspec.building import conforming
+from pmxspec.building.sources import Sources
+from pmxspec.data import sizes
+from pmxspec.data.table import Column, Table, as_text
+from pmxspec.derivations.mappings import operations as ops
+from pmxspec.derivations.mappings import origins
+from pmxspec.derivations.mappings.conversion import Doubt
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.unit_tracking import CALCULATED
+from pmxspec.derivations.plan import Plan
+from pmxspec.document import Document, cells
+from pmxspec.formulas import frames, units
+from pmxspec.formulas.core import Node, Step
+from pmxspec.formulas.syntax import FormulaError
+from pmxspec.readers.errors import ReadError
+from pmxspec.validation.units import check_assigned_units, check_shared_units
+from pmxspec.writers.errors import RenderError
 
 _WOULD_HAVE = "The table would have"
 _FEWER = "Check the step’s values, or take fewer records and columns into it."

@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from datasets import checking, conforming
-from imports.errors import ReadError
-from specs.document import Edition
+from pmxspec.building import conforming
+from pmxspec.checks import checking
+from pmxspec.document import Edition
+from pmxspec.readers.errors import ReadError
 
 _FINDINGS_SHOWN = 10
 

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import polars as pl
 
-from config import limits
-from datasets import files, sizes
-from datasets.files import cells
-from datasets.table import Hints, Table, as_text
-from derivations.language import frames
-from derivations.language.core import Type
-from imports.errors import ReadError
+from pmxspec import limits
+from pmxspec.data import files, sizes
+from pmxspec.data.files import cells
+from pmxspec.data.table import Hints, Table, as_text
+from pmxspec.formulas import frames
+from pmxspec.formulas.core import Type
+from pmxspec.readers.errors import ReadError
 
 _ENDINGS = ".xpt .sas7bdat .parquet .json .ndjson .dsjc .csv .xlsx .rds .rda .rdata".split()
 """If a study has a source in several formats, the earliest of these is read."""

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from derivations import library
-from specs.document import Document, cells, starting, template
-from templates_lib import builtin, datafiles
+from pmxspec.builtin import datafiles, templates
+from pmxspec.document import Document, cells
+from pmxspec.editing import starting_steps, template
+from pmxspec.formulas import library
 
 _KEYS = {"variables": "name", "derivations": "variable"}
 
@@ -12,16 +13,16 @@ _KEYS = {"variables": "name", "derivations": "variable"}
 def load(name: str) -> Document:
     source = dict(datafiles.read(datafiles.find("examples", name)))
     if chosen := source.pop("displays_from_the_library", None):
-        document = builtin.standard_displays()
+        document = templates.standard_displays()
         document = document.replace(displays=[s for s in document.displays if s.id in chosen])
     else:
-        base = builtin.load(source.pop("template"))
+        base = templates.load(source.pop("template"))
         taken = template.with_companions(base, source.pop("take"))
         document = template.adopt(template.start(base), base, taken)
     if subjects := source.pop("subjects_from", ""):
-        document = starting.with_subjects_from(subjects, document)
+        document = starting_steps.with_subjects_from(subjects, document)
     if source.pop("population_pk_mappings", False):
-        document = starting.with_mappings(document, builtin.population_pk_mappings())
+        document = starting_steps.with_mappings(document, templates.population_pk_mappings())
     changes = {field: _changed(document, field, value) for field, value in source.items()}
     return library.pinned(document.replace(**changes), library.builtin)
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from derivations import library
-from specs.document import Codelist, Derivation, Document, Flag, Information, Term, Variable
-from specs.document.shells import DISPLAY_SET
-from templates_lib import datafiles
+from pmxspec.builtin import datafiles
+from pmxspec.document import Codelist, Derivation, Document, Flag, Information, Term, Variable
+from pmxspec.document.displays import DISPLAY_SET
+from pmxspec.formulas import library
 
 _DERIVED = ("algorithm", "formula")
 _TERM_PARTS = ("text", "number", "decode", "nci_code")

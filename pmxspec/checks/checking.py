@@ -6,14 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from datasets import drafting, files
-from datasets.nonmem import reading as reading_nonmem
-from datasets.reports.report import Drafted, Report
-from datasets.rules.delivery import Delivery
-from datasets.table import Hints, Table
-from exports.renderers.stamp import stamp
-from imports.errors import ReadError
-from specs.document import Edition
+from pmxspec.checks import nonmem_file as reading_nonmem
+from pmxspec.checks.reports.report import Drafted, Report
+from pmxspec.data import drafting, files
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.table import Hints, Table
+from pmxspec.document import Edition
+from pmxspec.readers.errors import ReadError
+from pmxspec.writers.stamp import stamp
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def check(
     if subjects and known:
         report.notes.append(f"The subjects are those of {known.name}, SHA-256 {digest(subjects)}.")
     if figures:
-        from datasets.reports.figures import figures as drawn
+        from pmxspec.checks.reports.figures import figures as drawn
 
         report.figures = drawn(data, report)
     if draft:

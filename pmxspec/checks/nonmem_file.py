@@ -11,16 +11,17 @@ from typing import NamedTuple
 
 import polars as pl
 
-from datasets import files, rules
-from datasets.nonmem import texts
-from datasets.reports.report import Report, Skipped
-from datasets.rules.delivery import Delivery
-from datasets.rules.rule import Fault, Rule
-from datasets.table import Hints, Table, as_text
-from derivations.language import frames
-from exports.renderers.errors import RenderError
-from exports.renderers.nonmem_layout import Layout
-from specs.document import Document
+from pmxspec.checks import rules
+from pmxspec.checks.reports.report import Report, Skipped
+from pmxspec.checks.rules.rule import Fault, Rule
+from pmxspec.data import files
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.nonmem import texts
+from pmxspec.data.nonmem.layout import Layout
+from pmxspec.data.table import Hints, Table, as_text
+from pmxspec.document import Document
+from pmxspec.formulas import frames
+from pmxspec.writers.errors import RenderError
 
 _HEADER_BYTES = 2**18
 _MARK = "PMXSPEC_SKIPPED"

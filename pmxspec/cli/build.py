@@ -8,13 +8,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from config.commands import CommandError, output, printable, specification
-from datasets import building, conforming, self_check, simulated, spec_notes
-from datasets.building import Built, Result
-from datasets.sources import Sources
-from exports.renderers.errors import RenderError
-from imports.errors import ReadError
-from specs.document import Document, Edition, Package
+from pmxspec.building import conforming, runner, self_check, simulated
+from pmxspec.building.runner import Built, Result
+from pmxspec.building.sources import Sources
+from pmxspec.cli import output, specification
+from pmxspec.cli.errors import CommandError, printable
+from pmxspec.document import Document, Edition, Package
+from pmxspec.readers import spec_notes
+from pmxspec.readers.errors import ReadError
+from pmxspec.writers.errors import RenderError
 
 _ENDINGS = (*conforming.ENDINGS, ".zip")
 _SIMULATED = "example:simulated"
@@ -58,11 +60,11 @@ def _run(arguments: Namespace, folders: list[Path]) -> int:
     try:
         sources = Sources.in_folders(folders, arguments.encoding)
         if every:
-            results = list(building.build_all(wanted, sources))
+            results = list(runner.build_all(wanted, sources))
         else:
             results = list(_one(wanted[0], package, sources))
         if ending == ".zip":
-            content, results = building.zipped(results)
+            content, results = runner.zipped(results)
         built = [each for _, each in results if isinstance(each, Built)]
         if not built:
             raise RenderError(
@@ -96,10 +98,10 @@ def _one(document: Document, package: Package, sources: Sources) -> Iterator[Res
     """First come those of the study's datasets that it reads, unless they are among the sources."""
     wanted = [document]
     for each in wanted:
-        needed = (package.find(name) for name in building.needed_by(each) if name not in sources)
+        needed = (package.find(name) for name in runner.needed_by(each) if name not in sources)
         wanted += [other for other in needed if other and other not in wanted]
-    yield from building.build_all(wanted[1:], sources)
-    yield document, building.build(document, sources)
+    yield from runner.build_all(wanted[1:], sources)
+    yield document, runner.build(document, sources)
 
 
 def _members(archive: bytes, built: list[Built]) -> Iterator[tuple[str, bytes, Built]]:

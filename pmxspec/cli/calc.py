@@ -4,12 +4,13 @@ import re
 import sys
 from argparse import ArgumentParser, Namespace
 
-from config.commands import CommandError, specification
-from derivations import calculator, library, provenance
-from derivations.language.calls import Library
-from derivations.language.compiler import suggestion
-from derivations.language.core import Value
-from derivations.language.syntax import FormulaError
+from pmxspec.cli import specification
+from pmxspec.cli.errors import CommandError
+from pmxspec.formulas import calculator, library, provenance
+from pmxspec.formulas.calls import Library
+from pmxspec.formulas.compiler import suggestion
+from pmxspec.formulas.core import Value
+from pmxspec.formulas.syntax import FormulaError
 
 
 def add_arguments(parser: ArgumentParser) -> None:

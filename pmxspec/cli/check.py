@@ -4,15 +4,17 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from config.commands import CommandError, data, output
-from datasets import checking, reports, spec_notes
-from datasets.reports.report import Report, Waiver
-from datasets.rules import RULES, roles, tools
-from imports import files, sheets, text
-from imports.errors import ReadError
-from imports.reading import Note, Notes, Source
-from imports.tables import Table
-from specs.document import Package
+from pmxspec.checks import checking, reports
+from pmxspec.checks.reports.report import Report, Waiver
+from pmxspec.checks.rules import RULES
+from pmxspec.cli import data, output
+from pmxspec.cli.errors import CommandError
+from pmxspec.data.pharmacometric import roles, tools
+from pmxspec.document import Package
+from pmxspec.readers import files, sheets, spec_notes, text
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Note, Notes, Source
+from pmxspec.readers.tables import Table
 
 
 def add_arguments(parser: ArgumentParser) -> None:

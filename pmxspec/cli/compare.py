@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from config.commands import CommandError, data, output, printable
-from datasets import comparing, files
-from datasets.table import Hints, Table
-from imports.errors import ReadError
-from specs.document import moments
+from pmxspec.cli import data, output
+from pmxspec.cli.errors import CommandError, printable
+from pmxspec.data import comparing, files
+from pmxspec.data.table import Hints, Table
+from pmxspec.document import datetimes
+from pmxspec.readers.errors import ReadError
 
 _EXAMPLES_SHOWN = 5
 
@@ -67,7 +68,7 @@ def _read(arguments: Namespace) -> list[Table]:
         hints = Hints((), (), arguments.names, arguments.encoding, sheet, bool(sheet))
         if like:
             numeric = like.columns.keys() - like.texts
-            dates = [x for x in numeric if moments.has_day(like.columns[x].display_format)]
+            dates = [x for x in numeric if datetimes.has_day(like.columns[x].display_format)]
             hints = replace(hints, text=like.texts, numeric=numeric, dates=dates)
         with data.reading(path):
             return files.read(path, hints)

@@ -4,12 +4,14 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
-from config.commands import CommandError, output, printable, specification
-from datasets import spec_notes
-from exports.formats import FOR_STUDIES, FORMATS, Format, Written
-from exports.renderers.errors import RenderError
-from imports.reading import Reading
-from specs.document import Edition, StudyEdition, cells, rules
+from pmxspec import validation
+from pmxspec.cli import output, specification
+from pmxspec.cli.errors import CommandError, printable
+from pmxspec.document import Edition, StudyEdition, cells
+from pmxspec.formats import FOR_STUDIES, FORMATS, Format, Written
+from pmxspec.readers import spec_notes
+from pmxspec.readers.reading import Reading
+from pmxspec.writers.errors import RenderError
 
 _FINDINGS_SHOWN = 10
 
@@ -67,7 +69,7 @@ def _report(reading: Reading, written: Written, *, verbose: bool) -> Iterator[st
     for warning in spec_notes.warnings(documents, () if verbose else reading.notes):
         yield f"warning: {warning}"
     yield from (f"warning: {warning}" for warning in written.warnings)
-    findings = [(document, each) for document in documents for each in rules.check(document)]
+    findings = [(document, each) for document in documents for each in validation.check(document)]
     findings.sort(key=lambda pair: pair[1].severity != "error")
     shown = findings if verbose else findings[:_FINDINGS_SHOWN]
     for document, finding in shown:

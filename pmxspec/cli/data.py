@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from config.commands import CommandError, specification
-from imports.errors import ReadError
-from imports.reading import Note
-from specs.document import Edition, Package
+from pmxspec.cli import specification
+from pmxspec.cli.errors import CommandError
+from pmxspec.document import Edition, Package
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Note
 
 
 class Specification(NamedTuple):

@@ -6,21 +6,23 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
-from config.commands import CommandError, output, printable, specification
-from datasets.sources import Sources
-from exports.formats import FOR_STUDIES
-from exports.renderers import analysis_results
-from exports.renderers.errors import RenderError
-from imports.errors import ReadError
-from shells import outputs
-from specs.document import Document, Edition, StudyEdition, cells
-from specs.document.rules import displays
-from specs.document.shells import Kind, Shell
+from pmxspec.building.sources import Sources
+from pmxspec.cli import output, specification
+from pmxspec.cli.errors import CommandError, printable
+from pmxspec.document import Document, Edition, StudyEdition, cells
+from pmxspec.document.displays import Kind, Shell
+from pmxspec.formats import FOR_STUDIES, display_outputs
+from pmxspec.readers.errors import ReadError
+from pmxspec.validation import displays
+from pmxspec.writers import analysis_results
+from pmxspec.writers.errors import RenderError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("set", metavar="SET", help="its JSON file, or example:NAME")
-    parser.add_argument("--to", required=True, choices=[*outputs.FORMATS, "csv", "define-xml"])
+    parser.add_argument(
+        "--to", required=True, choices=[*display_outputs.FORMATS, "csv", "define-xml"]
+    )
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="- for the terminal")
     parser.add_argument("--data", metavar="DIR", help="the datasets, for results and not mock-ups")
     parser.add_argument("--only", action="append", default=[], metavar="NUMBER", help="one display")
@@ -55,25 +57,25 @@ def _made(arguments: Namespace, edition: Edition, said: list[str], inputs: list[
     if key == "define-xml":
         if not arguments.spec:
             raise CommandError("define-xml needs the study's specifications: give --spec.")
-        outputs.require_sound(document)
+        display_outputs.require_sound(document)
         study = analysis_results.added_to(package.study, document.replace(displays=shells))
         written = FOR_STUDIES[key].render_study(StudyEdition.of(package.replace(study=study)))
         said += [f"warning: {each}" for each in written.warnings]
         return written.content
     if key == "csv" and not arguments.data:
         raise CommandError("csv holds the numbers of the results: give --data.")
-    if arguments.data and key in (*outputs.DOCUMENTS, "csv"):
+    if arguments.data and key in (*display_outputs.DOCUMENTS, "csv"):
         sources = Sources.in_folders([Path(arguments.data)], arguments.encoding)
-        sheets, failures = outputs.results(document, shells, sources)
+        sheets, failures = display_outputs.results(document, shells, sources)
         said += [f"error: {each}" for each in failures]
-        said += [f"warning: {each}" for each in (*outputs.warnings(sheets), *sources.notes)]
+        said += [f"warning: {each}" for each in (*display_outputs.warnings(sheets), *sources.notes)]
         inputs += map(str, sources.used.values())
-        return outputs.written(edition, key, sheets)
+        return display_outputs.written(edition, key, sheets)
     calls = _calls(Path(arguments.calls)) if arguments.calls else {}
     if key in ("sas", "r") and not arguments.output.lower().endswith(".zip"):
-        programs = outputs.programs(edition, key, shells, calls)
-        return outputs.encoded(key, "\n\n".join(programs.values()))
-    return outputs.without_data(edition, key, shells, calls)
+        programs = display_outputs.programs(edition, key, shells, calls)
+        return display_outputs.encoded(key, "\n\n".join(programs.values()))
+    return display_outputs.without_data(edition, key, shells, calls)
 
 
 def _chosen(document: Document, numbers: Sequence[str]) -> list[Shell]:

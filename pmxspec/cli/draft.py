@@ -4,12 +4,13 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from config.commands import CommandError, data, output, printable
-from datasets import drafting, files
-from datasets.table import Hints
-from exports.formats import FORMATS
-from exports.renderers.errors import RenderError
-from specs.document import Edition
+from pmxspec.cli import data, output
+from pmxspec.cli.errors import CommandError, printable
+from pmxspec.data import drafting, files
+from pmxspec.data.table import Hints
+from pmxspec.document import Edition
+from pmxspec.formats import FORMATS
+from pmxspec.writers.errors import RenderError
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from config.commands import CommandError
+from pmxspec.cli.errors import CommandError
 
 
 def write(name: str, content: bytes, sources: Iterable[str | Path | None]) -> None:

@@ -6,15 +6,15 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from config.commands import CommandError
-from derivations import library
-from imports import files, house_style
-from imports.errors import ColumnsNeeded, ReadError
-from imports.reading import Reading
-from imports.tables import plain
-from specs.document import Document, Package
+from pmxspec.cli.errors import CommandError
+from pmxspec.document import Document, Package
+from pmxspec.formulas import library
+from pmxspec.readers import files, house_style
+from pmxspec.readers.errors import ColumnsNeeded, ReadError
+from pmxspec.readers.reading import Reading
+from pmxspec.readers.tables import plain
 
-_SHIPPED = {"template": "templates_lib.builtin", "example": "templates_lib.examples"}
+_SHIPPED = {"template": "pmxspec.builtin.templates", "example": "pmxspec.builtin.examples"}
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -88,7 +88,7 @@ def _reading(
         if colon and kind in _SHIPPED:
             return Reading(kind, Package(datasets=(import_module(_SHIPPED[kind]).load(name),)))
         if colon and kind.lower() in ("http", "https"):
-            return import_module("config.commands.remote").read(spec, token)
+            return import_module("pmxspec.readers.remote").read(spec, token)
         return files.load(Path(spec), encoding=encoding, columns=columns, sheets=sheets)
     except ColumnsNeeded as error:
         raise CommandError(f"{spec}: {error} For example: --column 'Field=name'.") from None

@@ -5,12 +5,15 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from config.commands import CommandError, data, output, printable
-from datasets import checking, conforming, retyping, self_check, spec_notes
-from datasets.nonmem import reading
-from datasets.rules import roles
-from datasets.table import Hints
-from exports.renderers.errors import RenderError
+from pmxspec.building import conforming, self_check
+from pmxspec.checks import checking, nonmem_file
+from pmxspec.cli import data, output
+from pmxspec.cli.errors import CommandError, printable
+from pmxspec.data import type_conversion
+from pmxspec.data.pharmacometric import roles
+from pmxspec.data.table import Hints
+from pmxspec.readers import spec_notes
+from pmxspec.writers.errors import RenderError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,11 +36,11 @@ def run(arguments: Namespace) -> int:
     for note in spec_notes.warnings([document], specification.notes):
         _warn(f"{arguments.spec}: {note}")
     hints = Hints.of(document, arguments.names, arguments.encoding, arguments.sheet)
-    hints = replace(hints, text={*hints.text} - retyping.untyped(document))
+    hints = replace(hints, text={*hints.text} - type_conversion.untyped(document))
     try:
         with data.reading(path):
             chosen = roles.chosen(arguments.role)
-            table = reading.read(path, document, hints).table
+            table = nonmem_file.read(path, document, hints).table
             content, notes = conforming.write(table, document, suffix, chosen)
     except RenderError as error:
         raise CommandError(f"cannot write {name}. {error}") from None

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from datasets.files import moments
-from datasets.table import Table, as_text
-from imports.errors import ReadError
+from pmxspec.data.files import datetimes
+from pmxspec.data.table import Table, as_text
+from pmxspec.readers.errors import ReadError
 
 EXAMPLES = 20
 _NOISE = 1e-12
@@ -72,8 +72,8 @@ def _alike(first: Table, second: Table, key: str) -> tuple[pl.Series, pl.Series]
         return a, b
     text, other = (a, second) if a.dtype == pl.String else (b, first)
     numbers = pl.lit(text).cast(pl.Float64, strict=False)
-    if kind := moments.kind_of(other.columns[key].display_format):
-        numbers = pl.coalesce(numbers, moments.numbers(pl.lit(text), kind))
+    if kind := datetimes.kind_of(other.columns[key].display_format):
+        numbers = pl.coalesce(numbers, datetimes.numbers(pl.lit(text), kind))
     converted = pl.select(numbers.alias(key)).to_series()
     if converted.null_count() == text.null_count() and not text.str.contains(_CODE).any():
         return (converted, b) if text is a else (a, converted)

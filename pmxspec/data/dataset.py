@@ -6,17 +6,17 @@ from functools import cached_property, reduce
 
 import polars as pl
 
-from datasets.files import cells, moments
-from datasets.rules import clock, roles, tools
-from datasets.rules.event_records import Events
-from datasets.rules.rule import Skip, needs
-from datasets.table import Table, as_text
-from derivations.language import frames
-from derivations.plan import Plan
-from exports.renderers.nonmem_layout import is_default
-from imports.errors import ReadError
-from specs.document import Condition, Document, ValueLevel, Variable, conditions, unread
-from specs.document.rules.limits import NUMBER
+from pmxspec.checks.rules.rule import Skip, needs
+from pmxspec.data.files import cells, datetimes
+from pmxspec.data.nonmem.layout import is_default
+from pmxspec.data.pharmacometric import clock, roles, tools
+from pmxspec.data.pharmacometric.event_records import Events
+from pmxspec.data.table import Table, as_text
+from pmxspec.derivations.plan import Plan
+from pmxspec.document import Condition, Document, ValueLevel, Variable, conditions, unread
+from pmxspec.document.constraints import NUMBER
+from pmxspec.formulas import frames
+from pmxspec.readers.errors import ReadError
 
 _COMPARISONS = {"LT": pl.Expr.lt, "LE": pl.Expr.le, "GT": pl.Expr.gt, "GE": pl.Expr.ge}
 _HOURS = ("", "h", "hr", "hrs", "hour", "hours", "hh:mm")
@@ -67,8 +67,8 @@ class Delivery:
         if given.dtype == pl.String:
             text = pl.col(key).str.strip_chars().replace(list(cells.MISSING), None)
             number = text.cast(pl.Float64, strict=False)
-            if kind := variable and moments.kind_of(variable.display_format, variable.data_type):
-                number = pl.coalesce(number, moments.numbers(text, kind))
+            if kind := variable and datetimes.kind_of(variable.display_format, variable.data_type):
+                number = pl.coalesce(number, datetimes.numbers(text, kind))
             elif self._may_be_clock(key, variable):
                 number = pl.coalesce(number, clock.hours(text))
             given, numbers = self.frame.select(given=text, number=number).get_columns()

@@ -2,14 +2,14 @@
 
 import polars as pl
 
-from datasets.rules import roles
-from datasets.rules.delivery import Delivery
-from datasets.table import Table
-from derivations.language import frames
-from imports.reading import Notes, Reading
-from imports.values import Fields, RowIds
-from specs.document import Codelist, Document, General, Package, Term, Variable
-from specs.document.shape import MAX_LINE, NOT_IN_LINE
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.pharmacometric import roles
+from pmxspec.data.table import Table
+from pmxspec.document import Codelist, Document, General, Package, Term, Variable
+from pmxspec.document.base import MAX_LINE, NOT_IN_LINE
+from pmxspec.formulas import frames
+from pmxspec.readers.reading import Notes, Reading
+from pmxspec.readers.values import Fields, RowIds
 
 MAX_TERMS = 12
 _ROWS_PER_TERM = 5

@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from datasets import time_of_day
-from datasets.reports.report import counted
-from datasets.rules.delivery import Delivery
-from datasets.rules.event_records import Events
-from exports.renderers.errors import RenderError
-from exports.renderers.nonmem_layout import FLAGS
+from pmxspec.checks.reports.report import counted
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.nonmem.layout import FLAGS
+from pmxspec.data.pharmacometric import time_of_day
+from pmxspec.data.pharmacometric.event_records import Events
+from pmxspec.writers.errors import RenderError
 
 _DOSE_ITEMS = ("rate", "addl", "ii", "ss")
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from config import limits
-from imports.errors import ReadError
+from pmxspec import limits
+from pmxspec.readers.errors import ReadError
 
 SPLIT = "Split the data, or leave out columns that are not needed."
 _HELD_IN_A_CELL = 12

@@ -8,10 +8,10 @@ from typing import Any
 
 import polars as pl
 
-from datasets import sizes
-from derivations.language import units
-from specs.document import Document
-from specs.document.moments import has_day, kind_of
+from pmxspec.data import sizes
+from pmxspec.document import Document
+from pmxspec.document.datetimes import has_day, kind_of
+from pmxspec.formulas import units
 
 
 @dataclass(frozen=True)

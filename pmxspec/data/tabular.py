@@ -4,11 +4,11 @@ import io
 
 import polars as pl
 
-from datasets import formula_like
-from datasets.files import moments
-from datasets.table import Table, as_text
-from exports.renderers import dataset
-from specs.document import Document
+from pmxspec.data import spreadsheet_formulas
+from pmxspec.data.files import datetimes
+from pmxspec.data.table import Table, as_text
+from pmxspec.document import Document
+from pmxspec.writers import dataset
 
 _TYPES = {"date": pl.Date(), "datetime": pl.Datetime("us"), "time": pl.Time()}
 
@@ -23,7 +23,7 @@ def write(table: Table, document: Document, suffix: str, notes: list[str]) -> by
         )
     if suffix == ".parquet":
         return _parquet(frame)
-    notes += formula_like.notes(frame)
+    notes += spreadsheet_formulas.notes(frame)
     frame = frame.with_columns(_without_points(c) for c in frame if c.dtype == pl.Float64)
     # Without quotes, a record that starts with # or @ would be taken for a remark.
     remarks = frame.height and frame[:, 0].cast(pl.String).str.contains("^[#@]").any()
@@ -45,11 +45,11 @@ def _parquet(frame: pl.DataFrame) -> bytes:
     return file.getvalue()
 
 
-def _dates(values: pl.Series, kind: moments.Kind, code: str) -> pl.Series:
+def _dates(values: pl.Series, kind: datetimes.Kind, code: str) -> pl.Series:
     """A column stays numbers if it holds a missing-value code, or anything else that is no date."""
     number = pl.lit(values)
-    text = moments.texts(number, kind)
-    exact = (moments.numbers(text, kind) == number) & (as_text(number) != code)
+    text = datetimes.texts(number, kind)
+    exact = (datetimes.numbers(text, kind) == number) & (as_text(number) != code)
     texts = pl.select(pl.when(exact).then(text)).to_series()
     if texts.null_count() > values.null_count():
         return values

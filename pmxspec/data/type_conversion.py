@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from datasets import time_of_day
-from datasets.files import moments
-from datasets.table import Table, as_text
-from exports.renderers import dataset
-from exports.renderers.errors import RenderError
-from specs.document import Document, Variable, unread
+from pmxspec.data.files import datetimes
+from pmxspec.data.pharmacometric import time_of_day
+from pmxspec.data.table import Table, as_text
+from pmxspec.document import Document, Variable, unread
+from pmxspec.writers import dataset
+from pmxspec.writers.errors import RenderError
 
 _CALLED = {"date": "dates", "datetime": "dates with times", "time": "times"}
 _COUNTED = {"date": "days since 1960", "datetime": "seconds since 1960", "time": "seconds"}
@@ -52,7 +52,7 @@ def with_dates_as_text(source: Table, document: Document, notes: list[str]) -> T
         key = variable.name.upper()
         if key not in frame or frame[key].null_count() == frame.height:
             continue
-        kind = moments.kind_of(source.columns[key].display_format)
+        kind = datetimes.kind_of(source.columns[key].display_format)
         if key in source.texts:
             notes += _text_as_numbers(source, key, variable) if variable.type == "Num" else ()
         elif variable.type == "Num":
@@ -72,9 +72,9 @@ def with_dates_as_text(source: Table, document: Document, notes: list[str]) -> T
     return replace(source, frame=frame)
 
 
-def _iso(values: pl.Series, kind: moments.Kind) -> pl.Series:
+def _iso(values: pl.Series, kind: datetimes.Kind) -> pl.Series:
     whole = pl.lit(values) % 1 == 0 if kind == "date" else pl.lit(True)
-    texts = pl.select(pl.when(whole).then(moments.texts(pl.lit(values), kind))).to_series()
+    texts = pl.select(pl.when(whole).then(datetimes.texts(pl.lit(values), kind))).to_series()
     if len(lost := (texts.is_null() & values.is_not_null()).arg_true()):
         raise RenderError(
             f"{values.name} is specified as text, and {values[lost[0]]:.15g} {_COUNTED[kind]} in "
@@ -83,7 +83,7 @@ def _iso(values: pl.Series, kind: moments.Kind) -> pl.Series:
     return texts.alias(values.name)
 
 
-def _dates_as_numbers(key: str, kind: moments.Kind, variable: Variable) -> Iterator[str]:
+def _dates_as_numbers(key: str, kind: datetimes.Kind, variable: Variable) -> Iterator[str]:
     specified = dataset.moment(variable)
     if specified and specified != kind:
         raise RenderError(
@@ -99,7 +99,7 @@ def _dates_as_numbers(key: str, kind: moments.Kind, variable: Variable) -> Itera
         )
     yield (
         f"{key} has {_CALLED[kind]} in the data, and is written as {_COUNTED[kind]}. To keep them, "
-        f"specify the display format {moments.FORMATS[kind]}"
+        f"specify the display format {datetimes.FORMATS[kind]}"
     )
 
 
@@ -109,7 +109,7 @@ def _counted(source: Table, variable: Variable) -> Iterator[str]:
         values = source.frame[variable.name.upper()]
         values = values.filter(pl.select(as_text(pl.lit(values)) != variable.missing).to_series())
         if len(values):
-            shown = pl.select(moments.texts(pl.lit(values[0]), kind)).item()
+            shown = pl.select(datetimes.texts(pl.lit(values[0]), kind)).item()
             yield (
                 f"{variable.name} has plain numbers, which are taken as SAS’s {_COUNTED[kind]}: "
                 f"{values[0]:.15g} is {shown or 'no date'}."

@@ -4,13 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from derivations import library
-from derivations.language import syntax
-from derivations.mappings.recipe import Recipe
-from derivations.plan import Problem
-from specs.document import Condition, Document, template
-from specs.document.mappings import Mapping, SourceData
-from specs.document.shells import Population, Shell, ShellSection
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.plan import Problem
+from pmxspec.document import Condition, Document
+from pmxspec.document.displays import Population, Shell, ShellSection
+from pmxspec.document.mappings import Mapping, SourceData
+from pmxspec.editing import template
+from pmxspec.formulas import library, syntax
 
 SUBJECTS, RECORDS = "SUBJECTS", "RECORDS"
 NUMERIC = (

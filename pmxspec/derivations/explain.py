@@ -1,11 +1,10 @@
 """What the formulas of a document say, in words, for documents and definition files."""
 
-from derivations import library, provenance
-from derivations.language import words
-from derivations.mappings.recipe import Recipe
-from derivations.plan import Computation, Plan
-from specs.document import Derivation, Document, Flag
-from specs.document.formulas import LibraryFormula
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.plan import Computation, Plan
+from pmxspec.document import Derivation, Document, Flag
+from pmxspec.document.formulas import LibraryFormula
+from pmxspec.formulas import library, provenance, sentences
 
 CONTEXT = "pmxspec formula"
 """What define.xml calls the language of a formula."""
@@ -20,7 +19,7 @@ class Explanation:
         self.sound = {path for each in self.plan.computations.values() for path in each.formulas}
 
     def of(self, path: str, text: str) -> str:
-        return words.sentences(text, self.plan.library.formulas) if path in self.sound else ""
+        return sentences.sentences(text, self.plan.library.formulas) if path in self.sound else ""
 
     def of_row(self, row: Derivation) -> str:
         return (

@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from derivations import calculator
-from derivations.language import coded, evaluate
-from derivations.language.compiler import Compiler
-from derivations.language.core import Assign, Column, Node, Value, reference
-from derivations.plan import Plan
+from pmxspec.derivations.plan import Plan
+from pmxspec.formulas import calculator, code_lookup, evaluate
+from pmxspec.formulas.compiler import Compiler
+from pmxspec.formulas.core import Assign, Column, Node, Value, reference
 
 RECORDS = 3
 
@@ -20,8 +19,8 @@ class Input:
     @property
     def codes(self) -> list[str]:
         terms = self.column.codelist.terms if self.column.codelist else ()
-        codes = (coded.code(term, self.column.type) for term in terms)
-        return list(dict.fromkeys(coded.shown(code) for code in codes if code is not None))
+        codes = (code_lookup.code(term, self.column.type) for term in terms)
+        return list(dict.fromkeys(code_lookup.shown(code) for code in codes if code is not None))
 
 
 class Trial:

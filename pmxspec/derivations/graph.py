@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from derivations.mappings import origins
-from derivations.mappings.recipe import Recipe
-from derivations.plan import Plan
-from specs.document import Document
+from pmxspec.derivations.mappings import origins
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.plan import Plan
+from pmxspec.document import Document
 
 _GAP, _DOWN = 76, 30
 

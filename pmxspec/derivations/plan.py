@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
-from derivations import library
-from derivations.language import coded, evaluate, syntax, units
-from derivations.language.calls import Library
-from derivations.language.compiler import Compiler, Scope, UnitDoubt, UnitMismatch
-from derivations.language.core import (
+from pmxspec.derivations.mappings.unit_columns import unit_of
+from pmxspec.document import Derivation, Document, Flag, Term, Variable
+from pmxspec.formulas import code_lookup, evaluate, library, syntax, units
+from pmxspec.formulas.calls import Library
+from pmxspec.formulas.compiler import Compiler, Scope, UnitDoubt, UnitMismatch
+from pmxspec.formulas.core import (
     Assign,
     Column,
     Function,
@@ -20,9 +21,7 @@ from derivations.language.core import (
     constant,
     reference,
 )
-from derivations.language.syntax import FormulaError
-from derivations.mappings.unit_columns import unit_of
-from specs.document import Derivation, Document, Flag, Term, Variable
+from pmxspec.formulas.syntax import FormulaError
 
 _NO_HOLDER = "no variable holds them. Add FLGREAS, or give a variable the codelist Flags"
 
@@ -86,9 +85,11 @@ class Plan:
     def missing_code(self, variable: Variable) -> Value:
         """The code that is read as missing, unless it could be a value: 0, or one of its terms."""
         column = self.scope.columns[variable.name.upper()]
-        code = coded.code(Term(text=variable.missing, number=variable.missing), column.type)
+        code = code_lookup.code(Term(text=variable.missing, number=variable.missing), column.type)
         terms = column.codelist.terms if column.codelist else ()
-        return None if not code or code in (coded.code(t, column.type) for t in terms) else code
+        return (
+            None if not code or code in (code_lookup.code(t, column.type) for t in terms) else code
+        )
 
     def run(self, records: Sequence[evaluate.Record], steps: Sequence[Step] | None = None) -> None:
         """Work out every variable, unrounded, on records whose keys are in upper case."""
@@ -184,7 +185,7 @@ class Plan:
         terms = [Term(text=flag.comment, number=str(flag.number)) for flag in flags]
         branches, sound = [], True
         for flag, term in zip(flags, terms, strict=True):
-            path, code = f"flags.{flag.id}.condition", coded.code(term, first.type)
+            path, code = f"flags.{flag.id}.condition", code_lookup.code(term, first.type)
             test: Node | None = Node("in", "condition", (reference(first),), (code,))
             if flag.condition.strip():
                 test = self.compile(compiler, path, flag.condition, "condition")
@@ -202,7 +203,10 @@ class Plan:
         computation.notes = compiler.notes
         yield computation
         for other in others:
-            codes = {coded.code(term, first.type): coded.code(term, other.type) for term in terms}
+            codes = {
+                code_lookup.code(term, first.type): code_lookup.code(term, other.type)
+                for term in terms
+            }
             pairs = tuple(pair for pair in codes.items() if None not in pair)
             value = Node("lookup", other.type, (reference(first),), pairs)
             yield Computation(
@@ -276,7 +280,7 @@ def _delivered(node: Node, variable: Variable) -> Node:
     elif node.type == "number" and (digits := variable.rounding.digits):
         node = Node("signif", "number", (node,), digits)
     if (
-        code := coded.code(Term(text=variable.missing, number=variable.missing), node.type)
+        code := code_lookup.code(Term(text=variable.missing, number=variable.missing), node.type)
     ) is None:
         return node
     return Node("coalesce", node.type, (node, constant(code)))

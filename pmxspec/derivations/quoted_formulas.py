@@ -6,10 +6,11 @@ A quotation is text and is never run, but it names a version and its citation al
 import re
 from collections.abc import Callable, Iterator
 
-from derivations import explain, library, provenance
-from specs.document import Document, Expression, cells
-from specs.document.formulas import LibraryFormula, Provenance
-from specs.document.shape import MAX_TEXT
+from pmxspec.derivations import explain
+from pmxspec.document import Document, Expression, cells
+from pmxspec.document.base import MAX_TEXT
+from pmxspec.document.formulas import LibraryFormula, Provenance
+from pmxspec.formulas import library, provenance
 
 _NAME, _NUMBER = r"([a-z][a-z0-9_]{0,31})", r"([0-9]{1,9})"
 _HEADING = re.compile(rf"^{_NAME}, version {_NUMBER}(?=: )", re.MULTILINE)

@@ -3,15 +3,14 @@
 import re
 from dataclasses import dataclass, replace
 
-from derivations import provenance
-from derivations.language import calls, syntax
-from derivations.language.core import Column
-from derivations.language.functions import BUILTINS, matched
-from derivations.language.syntax import FormulaError
-from derivations.library import Formulas
-from derivations.mappings.maker import Known
-from derivations.plan import Plan
-from specs.document.formulas import LibraryFormula
+from pmxspec.derivations.mappings.step_compiler import Known
+from pmxspec.derivations.plan import Plan
+from pmxspec.document.formulas import LibraryFormula
+from pmxspec.formulas import calls, provenance, syntax
+from pmxspec.formulas.core import Column
+from pmxspec.formulas.functions import BUILTINS, matched
+from pmxspec.formulas.library import Formulas
+from pmxspec.formulas.syntax import FormulaError
 
 # For variables that state no meaning. A guess is only ever written out for the author to see.
 _USUAL_NAMES = {

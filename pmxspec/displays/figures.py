@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from shells.statistics import Curve
-from shells.tabulation import Sheet
+from pmxspec.displays.statistics import Curve
+from pmxspec.displays.tabulation import Sheet
 
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7")
 _DASHES = ("-", "--", ":", "-.")

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import xlsxwriter
 
-from exports.renderers.stamp import stamp
-from exports.renderers.xlsx.sheets import fit_row
-from shells import pages
-from specs.document import Edition, cells
-from specs.document.shape import Row
-from specs.document.shells import Population, Shell, ShellSection, TreatmentGroup
+from pmxspec.displays import pages
+from pmxspec.document import Edition, cells
+from pmxspec.document.base import Row
+from pmxspec.document.displays import Population, Shell, ShellSection, TreatmentGroup
+from pmxspec.writers.stamp import stamp
+from pmxspec.writers.xlsx.sheets import fit_row
 
 _EXCEL_TEXT = 32_767
 

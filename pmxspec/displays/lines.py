@@ -4,7 +4,7 @@ import math
 import string
 from collections.abc import Mapping
 
-from derivations.language.evaluate import round_to
+from pmxspec.formulas.evaluate import round_to
 
 _SPREAD = {"n": "{n}", "Mean (SD)": "{mean} ({sd})"}
 _RANGE = {"Min, Max": "{min}, {max}"}

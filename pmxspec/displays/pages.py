@@ -4,11 +4,11 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from config.version import SOFTWARE
-from shells import lines
-from shells.tabulation import Row, Sheet
-from specs.document import Document, Edition
-from specs.document.shells import Shell
+from pmxspec.displays import lines
+from pmxspec.displays.tabulation import Row, Sheet
+from pmxspec.document import Document, Edition
+from pmxspec.document.displays import Shell
+from pmxspec.version import SOFTWARE
 
 # Letter paper with margins of an inch, in Courier of 9 points, and two lines to spare.
 POINTS, LINE_POINTS, LETTER_POINTS = 9, 11, 5.4
@@ -130,7 +130,7 @@ def paginate(document: Document, sheet: Sheet) -> list[Page]:
         ]
     notes, figure, found = _wrapped("\n".join(notes), width), b"", list[Page]()
     if sheet.curves:
-        from shells.figures import kaplan_meier
+        from pmxspec.displays.figures import kaplan_meier
 
         figure = kaplan_meier(sheet, width * LETTER_POINTS, FIGURE_LINES * LINE_POINTS)
     for columns, widths in _column_sets(sheet, width):

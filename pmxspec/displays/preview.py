@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from imports.errors import ReadError
-from shells import pages
-from shells.documents import html
-from shells.tabulation import tabulate
-from specs.document import Document
-from specs.document.rules import displays
-from specs.document.shells import Shell
+from pmxspec.displays import pages
+from pmxspec.displays.documents import html
+from pmxspec.displays.tabulation import tabulate
+from pmxspec.document import Document
+from pmxspec.document.displays import Shell
+from pmxspec.readers.errors import ReadError
+from pmxspec.validation import displays
 
 _NO_LAYOUT = ("columns", "decimals", "kind", "title")
 _WAITING = Markup('<p class="notice">{} has no preview yet. {}</p>')

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from config import limits
-from datasets import sizes
-from derivations.shells import NUMERIC, RECORDS, SUBJECTS, Selection
-from imports.errors import ReadError
-from shells import lines, statistics
-from shells.statistics import Curve, Numbers
-from specs.document import Document
-from specs.document.rules.limits import NUMBER
-from specs.document.shells import Shell, ShellSection
+from pmxspec import limits
+from pmxspec.data import sizes
+from pmxspec.derivations.display_records import NUMERIC, RECORDS, SUBJECTS, Selection
+from pmxspec.displays import lines, statistics
+from pmxspec.displays.statistics import Curve, Numbers
+from pmxspec.document import Document
+from pmxspec.document.constraints import NUMBER
+from pmxspec.document.displays import Shell, ShellSection
+from pmxspec.readers.errors import ReadError
 
 MAX_CURVES = 8
 TOTAL, MISSING, NOT_CODED = "Total", "Missing", "Not coded"

@@ -1,7 +1,7 @@
 """The specification as plain data, with its rules. Nothing here imports Django."""
 
-from specs.document.conditions import Condition
-from specs.document.edition import (
+from pmxspec.document.conditions import Condition
+from pmxspec.document.edition import (
     Edition,
     HistoryEntry,
     SignatureBlock,
@@ -9,8 +9,8 @@ from specs.document.edition import (
     StudyPart,
     Withdrawn,
 )
-from specs.document.links import Link
-from specs.document.model import (
+from pmxspec.document.links import Link
+from pmxspec.document.model import (
     AttachedFile,
     ClinicalSource,
     Confirmation,
@@ -23,8 +23,8 @@ from specs.document.model import (
     Library,
     PkSource,
 )
-from specs.document.study import Package, Study
-from specs.document.variables import (
+from pmxspec.document.study import Package, Study
+from pmxspec.document.variables import (
     FLAG_CODES,
     Codelist,
     Expression,

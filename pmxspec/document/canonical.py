@@ -4,8 +4,8 @@ import hashlib
 from collections.abc import Callable
 from functools import lru_cache
 
-from specs.document.model import Document
-from specs.document.shape import Part
+from pmxspec.document.base import Part
+from pmxspec.document.model import Document
 
 _LARGEST_REMEMBERED = 400_000
 

@@ -10,18 +10,11 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import ValidationError
 
-from specs.document import conditions, links
-from specs.document.conditions import Condition
-from specs.document.links import Link
-from specs.document.model import RECORD_STRUCTURES, Document
-from specs.document.shape import (
-    MAX_LINE,
-    MAX_TEXT,
-    NOT_IN_TEXT,
-    P,
-    Part,
-    Row,
-)
+from pmxspec.document import conditions, links
+from pmxspec.document.base import MAX_LINE, MAX_TEXT, NOT_IN_TEXT, P, Part, Row
+from pmxspec.document.conditions import Condition
+from pmxspec.document.links import Link
+from pmxspec.document.model import RECORD_STRUCTURES, Document
 
 Kind = Literal[
     "line",

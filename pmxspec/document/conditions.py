@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal, cast
 
-from specs.document.shape import Line, Part, for_interchange
+from pmxspec.document.base import Line, Part, for_interchange
 
 Comparator = Literal["EQ", "NE", "LT", "LE", "GT", "GE", "IN", "NOTIN"]
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from decimal import Decimal
 
-from specs.document.rules.findings import Finding, error, warning
+from pmxspec.validation.findings import Finding, error, warning
 
 NAME_CHARACTERS = 8
 LABEL_BYTES = 40

@@ -8,10 +8,10 @@ from difflib import Match, SequenceMatcher
 from itertools import accumulate, chain, groupby
 from typing import Literal
 
-from specs.document import cells, matching
-from specs.document.details import Study
-from specs.document.model import Document, Information
-from specs.document.shape import Part, Row
+from pmxspec.document import cells, matching
+from pmxspec.document.base import Part, Row
+from pmxspec.document.model import Document, Information
+from pmxspec.document.study_details import Study
 
 Kind = Literal["added", "removed", "renamed", "moved", "changed"]
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from specs.document.shape import Count, Line, Row, Rows, Text
+from pmxspec.document.base import Count, Line, Row, Rows, Text
 
 DISPLAY_SET = "Display set"
 """The dataset type of a document that describes displays, and no dataset."""

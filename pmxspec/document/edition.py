@@ -5,11 +5,11 @@ from datetime import UTC, datetime, time
 from functools import cached_property
 from itertools import starmap
 
-from specs.document import canonical
-from specs.document.details import STUDY_DETAILS
-from specs.document.formulas import CheckedCopy
-from specs.document.model import Document
-from specs.document.study import Package, Study
+from pmxspec.document import canonical
+from pmxspec.document.formulas import CheckedCopy
+from pmxspec.document.model import Document
+from pmxspec.document.study import Package, Study
+from pmxspec.document.study_details import STUDY_DETAILS
 
 
 def timestamp(moment: datetime) -> str:

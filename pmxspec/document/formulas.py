@@ -6,8 +6,8 @@ from typing import Self
 
 from pydantic import Field, PrivateAttr
 
-from specs.document.shape import Count, Line, Part, Row, Text
-from specs.document.variables import VariableType
+from pmxspec.document.base import Count, Line, Part, Row, Text
+from pmxspec.document.variables import VariableType
 
 FORMULA = "pmxspec"
 """What a workbook calls the language of a method's code where that is a formula of ours."""

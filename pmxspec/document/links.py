@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from specs.document.shape import Line, Part
+from pmxspec.document.base import Line, Part
 
 _NOT_PLAIN = re.compile(r'[();,"]|^\s|\s$')
 _WORDS = r'"(?:[^"]|"")*+"|[^();,"]*+'

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from specs.document.shape import Line, Row, Text
+from pmxspec.document.base import Line, Row, Text
 
 StepName = Literal[
     "derive",

@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 
-from specs.document import cells
-from specs.document.shape import R, Row
+from pmxspec.document import cells
+from pmxspec.document.base import R, Row
 
 _IDENTIFYING = ("name", "variable", "study", "text", "conditions", "comment", "number", "note")
 

@@ -6,11 +6,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from specs.document.details import STUDY_DETAILS, Member, Study
-from specs.document.formulas import CheckedCopy, LibraryFormula
-from specs.document.links import Link
-from specs.document.mappings import Mapping, SourceData
-from specs.document.shape import (
+from pmxspec.document.base import (
     Count,
     Line,
     Part,
@@ -22,8 +18,12 @@ from specs.document.shape import (
     fields_since,
     for_interchange,
 )
-from specs.document.shells import DISPLAY_SET, Population, Shell, Subtitle, TreatmentGroup
-from specs.document.variables import FLAG_CODES, Codelist, Extra, Term, Variable, YesNo
+from pmxspec.document.displays import DISPLAY_SET, Population, Shell, Subtitle, TreatmentGroup
+from pmxspec.document.formulas import CheckedCopy, LibraryFormula
+from pmxspec.document.links import Link
+from pmxspec.document.mappings import Mapping, SourceData
+from pmxspec.document.study_details import STUDY_DETAILS, Member, Study
+from pmxspec.document.variables import FLAG_CODES, Codelist, Extra, Term, Variable, YesNo
 
 NEWEST_SCHEMA = 5
 STUDY_DOCUMENTS = (STUDY_DETAILS, DISPLAY_SET)

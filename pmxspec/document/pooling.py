@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from specs.document import cells
-from specs.document.formulas import LibraryFormula
-from specs.document.model import Document
-from specs.document.rules.limits import plain_number
-from specs.document.variables import FLAG_CODES, Variable
+from pmxspec.document import cells
+from pmxspec.document.constraints import plain_number
+from pmxspec.document.formulas import LibraryFormula
+from pmxspec.document.model import Document
+from pmxspec.document.variables import FLAG_CODES, Variable
 
 Values = Sequence[str | None]
 Codes = Sequence[Mapping[str, str] | None]

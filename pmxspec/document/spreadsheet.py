@@ -2,7 +2,7 @@
 
 import re
 
-from specs.document.rules.limits import NUMBER
+from pmxspec.document.constraints import NUMBER
 
 _NEEDS_MARK = re.compile(r"['\t\r\n]|\s*[=+\-@＝＋－＠]")
 

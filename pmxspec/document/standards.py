@@ -2,7 +2,7 @@
 
 import re
 
-from specs.document.study import TERMINOLOGY, Standard
+from pmxspec.document.study import TERMINOLOGY, Standard
 
 NONE = "Non-standard"
 """What a dataset that follows no standard has in place of one."""

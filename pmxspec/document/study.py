@@ -4,7 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from specs.document.details import (
+from pmxspec.document.base import Part, added_later
+from pmxspec.document.model import Document
+from pmxspec.document.study_details import (
     TERMINOLOGY,
     AnalysisDataset,
     Dictionary,
@@ -15,8 +17,6 @@ from specs.document.details import (
     Study,
     StudyFile,
 )
-from specs.document.model import Document
-from specs.document.shape import Part, added_later
 
 __all__ = [
     "MAX_DATASETS",

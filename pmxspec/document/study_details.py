@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from specs.document.conditions import Condition
-from specs.document.links import Link
-from specs.document.shape import Line, Part, Row, Rows, Text
-from specs.document.variables import Codelist, Extra, MethodDetails
+from pmxspec.document.base import Line, Part, Row, Rows, Text
+from pmxspec.document.conditions import Condition
+from pmxspec.document.links import Link
+from pmxspec.document.variables import Codelist, Extra, MethodDetails
 
 STUDY_DETAILS = "Study details"
 """The dataset type of the specification that holds the versions of a study's details."""

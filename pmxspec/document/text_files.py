@@ -3,7 +3,7 @@
 import re
 from itertools import product
 
-from specs.document import canonical
+from pmxspec.document import canonical
 
 
 def as_file(text: str) -> str:

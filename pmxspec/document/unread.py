@@ -7,8 +7,8 @@ so. It is settled when the author fills in the field or deletes the attribute.
 from functools import cache
 from typing import NamedTuple
 
-from specs.document.shape import Part
-from specs.document.variables import Item, Variable
+from pmxspec.document.base import Part
+from pmxspec.document.variables import Item, Variable
 
 DEFINITION = "definition"
 """Stands for every field, where the variable is defined in a file that was not supplied."""

@@ -7,9 +7,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from specs.document.conditions import Condition
-from specs.document.links import Link
-from specs.document.shape import Count, Line, Row, Rows, Text, added_later, for_interchange
+from pmxspec.document.base import Count, Line, Row, Rows, Text, added_later, for_interchange
+from pmxspec.document.conditions import Condition
+from pmxspec.document.links import Link
 
 VariableType = Literal["Char", "Num"]
 DataType = Literal[

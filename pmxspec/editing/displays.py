@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Mapping
 
-from derivations import shells
-from derivations.language.syntax import spelt
-from specs.document import template
-from specs.document.model import Document
-from specs.document.rules.displays import codes_of, missing_code
-from specs.document.shells import Shell, ShellSection
-from specs.document.variables import Variable
+from pmxspec.derivations import display_records
+from pmxspec.document.displays import Shell, ShellSection
+from pmxspec.document.model import Document
+from pmxspec.document.variables import Variable
+from pmxspec.editing import template
+from pmxspec.formulas.syntax import spelt
+from pmxspec.validation.displays import codes_of, missing_code
 
 
 def taken(document: Document, library: Document, ids: Collection[str]) -> Document:
@@ -16,13 +16,15 @@ def taken(document: Document, library: Document, ids: Collection[str]) -> Docume
     new = [each for each in library.displays if each.id in ids]
     lacking = {s.population.lower() for s in new} - {p.name.lower() for p in document.populations}
     populations = [each for each in library.populations if each.name.lower() in lacking]
-    own = shells.types(document)
+    own = display_records.types(document)
     document = document.replace(
         displays=template.appended(document.displays, new),
         populations=template.appended(document.populations, populations),
     )
-    offered = {name: each | own.get(name, {}) for name, each in shells.types(library).items()}
-    return shells.with_types(document, offered)
+    offered = {
+        name: each | own.get(name, {}) for name, each in display_records.types(library).items()
+    }
+    return display_records.with_types(document, offered)
 
 
 def section_for(shell: Shell, dataset: Document, variable: Variable) -> ShellSection:
@@ -43,4 +45,4 @@ def typed(document: Document, datasets: Mapping[str, Document]) -> Document:
         name: {variable.name.upper(): variable.type == "Char" for variable in each.variables}
         for name, each in datasets.items()
     }
-    return shells.with_types(document, offered)
+    return display_records.with_types(document, offered)

@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from specs.document import cells
-from specs.document.shape import P
+from pmxspec.document import cells
+from pmxspec.document.base import P
 
 Patch = dict[str, Any]
 

@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from derivations import provenance
-from derivations.library import Formulas
-from specs.document import cells, renaming, reuse, starting, template
-from specs.document.cells import BadCell
-from specs.document.editing import displays
-from specs.document.model import AttachedFile, Derivation, Document, Flag, Information
-from specs.document.shape import Line, Part, Row, RowId
-from specs.document.variables import Codelist, Term, Variable
+from pmxspec.document import cells
+from pmxspec.document.base import Line, Part, Row, RowId
+from pmxspec.document.cells import BadCell
+from pmxspec.document.model import AttachedFile, Derivation, Document, Flag, Information
+from pmxspec.document.variables import Codelist, Term, Variable
+from pmxspec.editing import displays, renaming, reuse, starting_steps, template
+from pmxspec.formulas import provenance
+from pmxspec.formulas.library import Formulas
 
 Path = Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]{1,300}$")]
 
@@ -152,7 +152,9 @@ class Take(Operation):
             return template.with_flag_variables(template.adopt_flags(document, flags), source)
         names = [variable.name for variable in source.variables if variable.id in self.ids]
         taken = template.adopt(document, source, template.with_companions(source, names))
-        return starting.following_the_sources(taken, besides={v.id for v in document.variables})
+        return starting_steps.following_the_sources(
+            taken, besides={v.id for v in document.variables}
+        )
 
 
 class Borrow(Operation):
@@ -284,7 +286,7 @@ class StartMappings(Operation):
     def apply(self, document: Document, context: Context) -> Document:
         if document.sources or document.mappings:
             raise BadCell("There are sources or mappings already. Delete them first.")
-        return starting.with_mappings(document, context.first_mappings())
+        return starting_steps.with_mappings(document, context.first_mappings())
 
 
 class Attach(Operation):

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable
 
-from derivations.language import syntax
-from derivations.mappings.recipe import Recipe
-from specs.document.mappings import Mapping
-from specs.document.model import Document
-from specs.document.shells import Shell
-from specs.document.variables import Item, Variable
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.document.displays import Shell
+from pmxspec.document.mappings import Mapping
+from pmxspec.document.model import Document
+from pmxspec.document.variables import Item, Variable
+from pmxspec.formulas import syntax
 
 _RENAMED = "The variable was renamed."
 

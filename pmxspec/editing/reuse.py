@@ -1,10 +1,10 @@
 """What carries over from one specification into another."""
 
-from specs.document import template
-from specs.document.cells import BadCell
-from specs.document.model import Derivation, Document, Flag
-from specs.document.shape import Row
-from specs.document.variables import Variable
+from pmxspec.document.base import Row
+from pmxspec.document.cells import BadCell
+from pmxspec.document.model import Derivation, Document, Flag
+from pmxspec.document.variables import Variable
+from pmxspec.editing import template
 
 
 def as_starting_point(document: Document) -> Document:

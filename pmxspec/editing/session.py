@@ -7,12 +7,12 @@ from typing import Generic, TypedDict, cast
 
 from pydantic import ValidationError
 
-from derivations import library
-from specs.document.cells import BadCell
-from specs.document.editing import displays, history
-from specs.document.editing.operations import Context, Operation, Travel
-from specs.document.model import Document
-from specs.document.shape import P
+from pmxspec.document.base import P
+from pmxspec.document.cells import BadCell
+from pmxspec.document.model import Document
+from pmxspec.editing import displays, history
+from pmxspec.editing.operations import Context, Operation, Travel
+from pmxspec.formulas import library
 
 UNDO_STEPS = 100
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from specs.document.model import Document
-from specs.document.variables import Variable
+from pmxspec.document.model import Document
+from pmxspec.document.variables import Variable
 
 _DOSE_TIMES = (
     "A dose without a time takes the time of the subject's previous dose, or else its planned "

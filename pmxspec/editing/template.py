@@ -7,12 +7,11 @@ codelist, their default formula and what that reads. Its guidance never enters a
 
 from collections.abc import Callable, Iterable
 
-from derivations import library
-from derivations.language import syntax
-from derivations.plan import Plan
-from specs.document.model import Document, Flag
-from specs.document.shape import R, new_id
-from specs.document.variables import Variable
+from pmxspec.derivations.plan import Plan
+from pmxspec.document.base import R, new_id
+from pmxspec.document.model import Document, Flag
+from pmxspec.document.variables import Variable
+from pmxspec.formulas import library, syntax
 
 
 def start(template: Document) -> Document:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from specs.document import matching, template
-from specs.document.model import Document
-from specs.document.shape import P, R, Row
+from pmxspec.document import matching
+from pmxspec.document.base import P, R, Row
+from pmxspec.document.model import Document
+from pmxspec.editing import template
 
 _OWN = {"id", "must_exist", "guidance"}
 # A template's formula must not arrive beside an author's words that contradict it.

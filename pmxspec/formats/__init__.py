@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from types import ModuleType
 
-from derivations import provenance
-from specs.document import Document, Edition, StudyEdition
+from pmxspec.document import Document, Edition, StudyEdition
+from pmxspec.formulas import provenance
 
 CHANGED_FORMULA = "changed-formula"
 """Part of the name of a file whose copy of a library formula is not the library's."""
 _UNSAFE = re.compile(r"[^A-Za-z0-9_-]+")
 _MAX_ID = 150
+_PROGRAMS = ("sas", "r", "python", "nonmem")
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ class Format:
 
     @property
     def _renderer(self) -> ModuleType:
-        return import_module(f"exports.renderers.{re.sub('[-.]', '_', self.key)}")
+        part = "programs" if self.key in _PROGRAMS else "writers"
+        return import_module(f"pmxspec.{part}.{re.sub('[-.]', '_', self.key)}")
 
     def filename(self, edition: Edition) -> str:
         """A name that is safe in any file system, URL or header: `ID-v2-DRAFT.pdf`."""

@@ -7,21 +7,24 @@ import zipfile
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 
-from config import limits
-from datasets import building, sizes
-from datasets.sources import Sources
-from derivations.shells import Selection
-from exports.formats import FORMATS as _OF_DATASETS
-from exports.formats import Format
-from exports.renderers.errors import RenderError
-from exports.renderers.sas import quoting
-from imports.errors import ReadError
-from shells import pages
-from shells.programs import call_templates, coverage, r, sas
-from shells.tabulation import Number, Sheet, tabulate
-from specs.document import Document, Edition, rules, spreadsheet
-from specs.document.rules.formulas import CHANGED_COPY
-from specs.document.shells import Shell
+from pmxspec import limits, validation
+from pmxspec.building import runner
+from pmxspec.building.sources import Sources
+from pmxspec.data import sizes
+from pmxspec.derivations.display_records import Selection
+from pmxspec.displays import pages
+from pmxspec.displays.tabulation import Number, Sheet, tabulate
+from pmxspec.document import Document, Edition, spreadsheet
+from pmxspec.document.displays import Shell
+from pmxspec.formats import FORMATS as _OF_DATASETS
+from pmxspec.formats import Format
+from pmxspec.programs import call_templates, template_use
+from pmxspec.programs.r import display as r
+from pmxspec.programs.sas import display as sas
+from pmxspec.programs.sas import quoting
+from pmxspec.readers.errors import ReadError
+from pmxspec.validation.formulas import CHANGED_COPY
+from pmxspec.writers.errors import RenderError
 
 _ZIP = "application/zip"
 FORMATS = {
@@ -42,7 +45,7 @@ DOCUMENTS = ("rtf", "docx", "pdf")
 
 
 def require_sound(document: Document) -> None:
-    for finding in rules.errors(document):
+    for finding in validation.errors(document):
         if not finding.path.startswith(("info.", "general.")) and finding.rule != CHANGED_COPY:
             raise RenderError.at(document, finding.path, finding.message)
     if not document.displays:
@@ -57,7 +60,7 @@ def without_data(
     if key in DOCUMENTS:
         return written(edition, key, _mock_ups(edition.document, shells))
     if key == "xlsx":
-        return import_module("shells.grid").render(edition, shells)
+        return import_module("pmxspec.displays.grid").render(edition, shells)
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         for name, code in programs(edition, key, shells, calls).items():
             archive.writestr(zipfile.ZipInfo(name), encoded(key, code), zipfile.ZIP_DEFLATED)
@@ -66,7 +69,7 @@ def without_data(
 
 def filename(edition: Edition, key: str, shells: Sequence[Shell], calls: Mapping[str, str]) -> str:
     """That of `without_data`'s file, which is a draft if any program in it is."""
-    for use in coverage.uses(edition, shells, calls) if key == "sas" else ():
+    for use in template_use.uses(edition, shells, calls) if key == "sas" else ():
         edition = use.marked(edition)
     return FORMATS[key].filename(edition)
 
@@ -121,7 +124,7 @@ def results(
     for done, shell in enumerate(shells):
         progress(done / len(shells))
         try:
-            tables, _ = building.run(Selection(document, shell).recipe()[0], sources)
+            tables, _ = runner.run(Selection(document, shell).recipe()[0], sources)
             cells = _with_cells_of(sheet := tabulate(document, shell, tables), cells)
             sheets.append(sheet)
         except ReadError as error:
@@ -141,8 +144,8 @@ def written(edition: Edition, key: str, sheets: Sequence[Sheet]) -> bytes:
         return _numbers(sheets)
     book = pages.book(edition, sheets)
     if key == "pdf":
-        return import_module("shells.documents.html").render_pdf(book)
-    return import_module(f"shells.documents.{key}").render(book)
+        return import_module("pmxspec.displays.documents.html").render_pdf(book)
+    return import_module(f"pmxspec.displays.documents.{key}").render(book)
 
 
 def _numbers(sheets: Sequence[Sheet]) -> bytes:

@@ -9,25 +9,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from derivations import library, provenance
-from exports.formats import FORMATS
-from exports.renderers.errors import RenderError
-from imports import formats, pmxspec_csv, workbook, yspec
-from imports.errors import ReadError
-from imports.pmwebspec import csv_files
-from imports.reading import Note, Notes, Reading, Source
-from specs.document import (
-    Codelist,
-    Document,
-    Edition,
-    Information,
-    Variable,
-    cells,
-    matching,
-    renaming,
-)
-from specs.document.editing.operations import is_typed
-from specs.document.shape import P, Part, R, Row, new_id
+from pmxspec.document import Codelist, Document, Edition, Information, Variable, cells, matching
+from pmxspec.document.base import P, Part, R, Row, new_id
+from pmxspec.editing import renaming
+from pmxspec.editing.operations import is_typed
+from pmxspec.formats import FORMATS
+from pmxspec.formulas import library, provenance
+from pmxspec.readers import formats, pmxspec_csv, workbook, yspec
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.pmwebspec import csv_files
+from pmxspec.readers.reading import Note, Notes, Reading, Source
+from pmxspec.writers.errors import RenderError
 
 _WRITTEN_AS = {
     workbook.OWN: "xlsx",

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
-from derivations.language import coded, evaluate, units
-from derivations.language.calls import Library
-from derivations.language.compiler import Compiler, Scope
-from derivations.language.core import Column, Function, Value
-from derivations.language.syntax import FormulaError
+from pmxspec.formulas import code_lookup, evaluate, units
+from pmxspec.formulas.calls import Library
+from pmxspec.formulas.compiler import Compiler, Scope
+from pmxspec.formulas.core import Column, Function, Value
+from pmxspec.formulas.syntax import FormulaError
 
 _QUANTITY = re.compile(rf"(?P<number>{evaluate.NUMBER}) *\[?(?P<unit>[^\W\d][^\]]*)?\]?")
 _MISSING = ("", ".")
@@ -120,7 +120,7 @@ def _argument(
             return of_library(library, input_.name, given)
         wanted = ", ".join(map(described, function.inputs))
         raise FormulaError(f"{name} needs {input_.name}. Its inputs are: {wanted}.")
-    if input_.meaning in coded.CHOICES:
+    if input_.meaning in code_lookup.CHOICES:
         return _choice(input_, given[input_.name])
     value = read(input_, given[input_.name])
     if isinstance(value, float) and value < 0 and input_.meaning in _NEVER_NEGATIVE:
@@ -131,12 +131,12 @@ def _argument(
 def _choice(column: Column, text: str) -> Value:
     if text in _MISSING:
         return None
-    if not (choice := coded.choice(column.meaning, text.strip("\"'"))):
-        choices = " or ".join(coded.CHOICES[column.meaning])
+    if not (choice := code_lookup.choice(column.meaning, text.strip("\"'"))):
+        choices = " or ".join(code_lookup.CHOICES[column.meaning])
         raise FormulaError(f"{column.name} must be {choices}, not “{text}”.")
     return choice
 
 
 def described(input_: Column) -> str:
-    holds = " or ".join(coded.CHOICES.get(input_.meaning, ())) or input_.unit
+    holds = " or ".join(code_lookup.CHOICES.get(input_.meaning, ())) or input_.unit
     return f"{input_.name} ({holds})" if holds else input_.name

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 
-from config import limits
-from derivations.language import coded
-from derivations.language.compiler import Compiler, Scope, Wanted
-from derivations.language.core import Assign, Column, Function, Node, constant
-from derivations.language.functions import BUILTINS, Call, matched
-from derivations.language.syntax import KEYWORDS, FormulaError, Syntax
-from specs.document.formulas import LibraryFormula
+from pmxspec import limits
+from pmxspec.document.formulas import LibraryFormula
+from pmxspec.formulas import code_lookup
+from pmxspec.formulas.compiler import Compiler, Scope, Wanted
+from pmxspec.formulas.core import Assign, Column, Function, Node, constant
+from pmxspec.formulas.functions import BUILTINS, Call, matched
+from pmxspec.formulas.syntax import KEYWORDS, FormulaError, Syntax
 
 _CHOSEN = {"M": "male", "F": "female", "Y": "taken as Black", "N": "taken as not Black"}
 NAME = re.compile(r"[a-z][a-z0-9_]{0,31}")
@@ -80,7 +80,7 @@ class Library:
         inputs = tuple(
             Column(
                 each.name,
-                "text" if each.type == "Char" or each.meaning in coded.CHOICES else "number",
+                "text" if each.type == "Char" or each.meaning in code_lookup.CHOICES else "number",
                 each.unit,
                 each.meaning,
             )
@@ -127,9 +127,9 @@ def _by_meaning(compiler: Compiler, input_: Column, call: Syntax) -> Syntax:
 
 
 def _bound(compiler: Compiler, input_: Column, syntax: Syntax) -> Node:
-    if input_.meaning not in coded.CHOICES:
+    if input_.meaning not in code_lookup.CHOICES:
         return compiler.of(input_.type, syntax, Wanted(input_, strict=True))
-    node, choices = compiler.value(syntax), coded.CHOICES[input_.meaning]
+    node, choices = compiler.value(syntax), code_lookup.CHOICES[input_.meaning]
     about, quoted = node.about or Column(""), compiler.quote(syntax.bare)
     if node.type == "condition" and input_.meaning == "race":
         return compiler.make("cases", "text", [node, *map(constant, choices)])
@@ -143,15 +143,15 @@ def _bound(compiler: Compiler, input_: Column, syntax: Syntax) -> Node:
             f'or "{choices[0]}" or "{choices[1]}". {quoted} is neither.'
         )
     try:
-        pairs = coded.choices(
+        pairs = code_lookup.choices(
             about.codelist, node.type, input_.meaning, is_race=bool(about.meaning)
         )
-    except coded.Unclear as problem:
+    except code_lookup.Unclear as problem:
         raise syntax.error(f"The codelist {about.codelist.name} of {quoted} {problem}") from None
     said = (
         f"{' or '.join(codes)} is {_CHOSEN[choice]}"
         for choice in choices
-        if (codes := [coded.shown(code) for code, result in pairs if result == choice])
+        if (codes := [code_lookup.shown(code) for code, result in pairs if result == choice])
     )
     compiler.note(f"By the codelist of {quoted}, {'; '.join(said)}.")
     return compiler.make("lookup", "text", [node], pairs)

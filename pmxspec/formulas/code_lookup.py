@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 
-from derivations.language.core import Type, Value, plain
-from derivations.language.evaluate import NUMBER
-from specs.document import Codelist, Term
+from pmxspec.document import Codelist, Term
+from pmxspec.formulas.core import Type, Value, plain
+from pmxspec.formulas.evaluate import NUMBER
 
 CHOICES = {"sex": ("M", "F"), "race": ("Y", "N")}
 """What an input with this meaning holds. For race, Y is Black."""

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from itertools import count, pairwise
 
-from config import limits
-from derivations.language import coded, evaluate, units
-from derivations.language.core import (
+from pmxspec import limits
+from pmxspec.document import Codelist
+from pmxspec.formulas import code_lookup, evaluate, units
+from pmxspec.formulas.core import (
     ARITHMETIC,
     ORDERINGS,
     Assign,
@@ -21,8 +22,7 @@ from derivations.language.core import (
     plain,
     reference,
 )
-from derivations.language.syntax import FormulaError, Syntax, parse
-from specs.document import Codelist
+from pmxspec.formulas.syntax import FormulaError, Syntax, parse
 
 # R's parser gives up at 50 open brackets, so what is deeper gets a name of its own.
 _DEEPEST = 10
@@ -366,7 +366,9 @@ class Compiler:
         nodes = self.alike(parts)
         codelist = nodes[0].about.codelist if nodes[0].about else None
         is_coded = codelist and any(node.type == "text" and node.literal for node in nodes)
-        texts = {coded.code(t, "text") for t in codelist.terms} if codelist and is_coded else ()
+        texts = (
+            {code_lookup.code(t, "text") for t in codelist.terms} if codelist and is_coded else ()
+        )
         for node, part in zip(nodes, parts, strict=True):
             if node.type == "condition":
                 raise part.error("Conditions are joined with “and” or “or”, not compared.")

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from specs.document import Codelist
-from specs.document.formulas import LibraryFormula
+from pmxspec.document import Codelist
+from pmxspec.document.formulas import LibraryFormula
 
 Type = Literal["number", "text", "condition", "missing"]
 """Only the word `missing` has the last, until its place gives it one of the others."""

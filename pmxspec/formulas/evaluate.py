@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from config import limits
-from derivations.language.core import TOLERANCE, Assign, Function, Node, Step, Summary, Value
-from derivations.language.syntax import FormulaError
+from pmxspec import limits
+from pmxspec.formulas.core import TOLERANCE, Assign, Function, Node, Step, Summary, Value
+from pmxspec.formulas.syntax import FormulaError
 
 Record = dict[str, Value]
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import polars as pl
 
-from config import limits
-from derivations.language import evaluate
-from derivations.language.core import TOLERANCE, Assign, Node, Step, Summary
-from derivations.language.syntax import FormulaError
-from specs.document import Rounding
+from pmxspec import limits
+from pmxspec.document import Rounding
+from pmxspec.formulas import evaluate
+from pmxspec.formulas.core import TOLERANCE, Assign, Node, Step, Summary
+from pmxspec.formulas.syntax import FormulaError
 
 Columns = dict[str, pl.Series]
 """By name. One of length 1 is the same on every record."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
-from derivations.language import coded, evaluate
-from derivations.language.compiler import Compiler, Wanted
-from derivations.language.core import TO_CONVERT, Column, Node, Summary, Type, constant
-from derivations.language.syntax import Syntax
-from specs.document import Codelist
+from pmxspec.document import Codelist
+from pmxspec.formulas import code_lookup, evaluate
+from pmxspec.formulas.compiler import Compiler, Wanted
+from pmxspec.formulas.core import TO_CONVERT, Column, Node, Summary, Type, constant
+from pmxspec.formulas.syntax import Syntax
 
 
 @dataclass(frozen=True)
@@ -214,13 +214,13 @@ def _coded(call: Call) -> Node:
         takes = "number"
     node, codelist = call.compiler.typed(node, takes, syntax), _codelist(call, node)
     results: dict[str, Callable[..., Any]] = {
-        "encode": lambda term: coded.code(term, "number"),
+        "encode": lambda term: code_lookup.code(term, "number"),
         "decode": lambda term: evaluate.tidy(term.text or term.decode),
         "meaning": lambda term: evaluate.tidy(term.decode or term.text),
     }
     try:
-        pairs = coded.pairs(codelist, takes, results[call.name])
-    except coded.Unclear as problem:
+        pairs = code_lookup.pairs(codelist, takes, results[call.name])
+    except code_lookup.Unclear as problem:
         raise call.syntax.error(f"The codelist {codelist.name} {problem}") from None
     gives: Type = "number" if call.name == "encode" else "text"
     return call.compiler.make("lookup", gives, [node], pairs)

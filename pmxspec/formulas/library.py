@@ -9,11 +9,11 @@ from typing import Any
 
 import yaml
 
-from derivations.language.functions import BUILTINS
-from derivations.language.syntax import KEYWORDS
-from specs.document import Document, cells
-from specs.document.formulas import Input, LibraryFormula
-from specs.document.shape import new_id
+from pmxspec.document import Document, cells
+from pmxspec.document.base import new_id
+from pmxspec.document.formulas import Input, LibraryFormula
+from pmxspec.formulas.functions import BUILTINS
+from pmxspec.formulas.syntax import KEYWORDS
 
 Formulas = Mapping[str, LibraryFormula]
 
@@ -23,7 +23,7 @@ _CALL = re.compile(r"""#.*|"[^"\n]*"|'[^'\n]*'|“[^“”\n]*(?:”|(?=“))|\b
 @cache
 def shipped() -> dict[str, dict[str, Any]]:
     """Each as an admin would type it."""
-    return yaml.safe_load((Path(__file__).parent / "data/formulas.yaml").read_text("utf-8"))
+    return yaml.safe_load((Path(__file__).parent / "library.yaml").read_text("utf-8"))
 
 
 @cache

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from markupsafe import Markup
 
-from derivations.language.syntax import Syntax, parse
-from derivations.language.words import SYMBOLS
+from pmxspec.formulas.sentences import SYMBOLS
+from pmxspec.formulas.syntax import Syntax, parse
 
 _SIGNS = {"*": "×", "-": "−", **SYMBOLS}
 _AFTER = {"is_missing": "is missing", "is_present": "is not missing"}

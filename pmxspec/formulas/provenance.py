@@ -7,9 +7,9 @@ site knows what its admins have published; `derivations.published` adds that.
 from collections.abc import Collection, Iterator
 from itertools import count
 
-from derivations import library
-from specs.document import Document
-from specs.document.formulas import OWN_VERSION, CheckedCopy, LibraryFormula, Provenance
+from pmxspec.document import Document
+from pmxspec.document.formulas import OWN_VERSION, CheckedCopy, LibraryFormula, Provenance
+from pmxspec.formulas import library
 
 _MARKS = {
     Provenance.OWN: "defined by this specification, not from the library",

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from derivations import provenance
-from derivations.language.functions import BUILTINS, matched
-from derivations.language.syntax import Syntax, parse
-from specs.document.formulas import LibraryFormula
+from pmxspec.document.formulas import LibraryFormula
+from pmxspec.formulas import provenance
+from pmxspec.formulas.functions import BUILTINS, matched
+from pmxspec.formulas.syntax import Syntax, parse
 
 _SIGNS = {"*": "×", "-": "−"}
 _COMPARISONS = {

@@ -10,7 +10,7 @@ from lark.exceptions import VisitError
 from lark.tree import Meta
 from lark.visitors import Transformer_NonRecursive
 
-from config import limits
+from pmxspec import limits
 
 KEYWORDS = frozenset("and case else end if in is missing not or then when where".split())
 

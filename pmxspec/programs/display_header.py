@@ -1,9 +1,9 @@
 """A program for each display. None needs pmxspec."""
 
-from exports.renderers.stamp import labelled, stamp
-from shells.programs.coverage import TemplateUse
-from specs.document import Edition
-from specs.document.shells import Shell
+from pmxspec.document import Edition
+from pmxspec.document.displays import Shell
+from pmxspec.programs.template_use import TemplateUse
+from pmxspec.writers.stamp import labelled, stamp
 
 
 def header(edition: Edition, shell: Shell, template: str | None = None) -> str:

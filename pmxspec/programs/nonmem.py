@@ -2,10 +2,10 @@
 
 import textwrap
 
-from exports.renderers.errors import RenderError
-from exports.renderers.nonmem_layout import Layout, is_label
-from exports.renderers.program import Program
-from specs.document import Document, Edition
+from pmxspec.data.nonmem.layout import Layout, is_label
+from pmxspec.document import Document, Edition
+from pmxspec.programs.program import Program
+from pmxspec.writers.errors import RenderError
 
 _WIDTH = 72
 _DEFAULT_PD = 50

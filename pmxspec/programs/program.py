@@ -4,18 +4,18 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from derivations.explain import Explanation
-from derivations.language import coded
-from derivations.language.core import Function, Value
-from derivations.mappings import origins
-from derivations.mappings.recipe import Recipe
-from derivations.plan import Computation
-from exports.renderers import dataset
-from exports.renderers.errors import RenderError
-from exports.renderers.nonmem_layout import Layout
-from exports.renderers.stamp import labelled, stamp
-from specs.document import Edition, Variable, cells
-from specs.document.rules import limits, structure, units
+from pmxspec.data.nonmem.layout import Layout
+from pmxspec.derivations.explain import Explanation
+from pmxspec.derivations.mappings import origins
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.plan import Computation
+from pmxspec.document import Edition, Variable, cells, constraints
+from pmxspec.formulas import code_lookup
+from pmxspec.formulas.core import Function, Value
+from pmxspec.validation import structure, units
+from pmxspec.writers import dataset
+from pmxspec.writers.errors import RenderError
+from pmxspec.writers.stamp import labelled, stamp
 
 _TRANSPORT_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]{0,7}")
 
@@ -103,7 +103,7 @@ class Program:
     def codes(self, variable: Variable) -> list[Value]:
         column = self.plan.scope.columns[variable.name.upper()]
         terms = column.codelist.terms if column.codelist else ()
-        found = dict.fromkeys(coded.code(term, column.type) for term in terms)
+        found = dict.fromkeys(code_lookup.code(term, column.type) for term in terms)
         return [code for code in found if code is not None]
 
     def comment(self, computation: Computation) -> str:
@@ -136,7 +136,7 @@ class Program:
             path = f"variables.{variable.id}"
             named[f"{path}.name"] = variable.name
             labels[f"{path}.label"] = self.document.label_of(variable)
-            if variable.type == "Char" and dataset.length(variable) > limits.TEXT_BYTES:
+            if variable.type == "Char" and dataset.length(variable) > constraints.TEXT_BYTES:
                 problems[f"{path}.length"] = "is over 200"
         problems |= {
             k: "does not fit" for k, v in named.items() if not _TRANSPORT_NAME.fullmatch(v)

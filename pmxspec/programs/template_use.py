@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from specs.document import AttachedFile, Edition, canonical, text_files
-from specs.document.shells import Shell
+from pmxspec.document import AttachedFile, Edition, canonical, text_files
+from pmxspec.document.displays import Shell
 
 
 @dataclass(frozen=True)

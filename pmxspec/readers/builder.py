@@ -5,25 +5,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, get_args
 
-from derivations import quotations
-from imports import codes, data_types, expansion
-from imports.errors import ReadError
-from imports.reading import Notes
-from imports.values import Fields, RowIds, says_nothing
-from specs.document import (
-    FLAG_CODES,
-    Codelist,
-    Condition,
-    Document,
-    General,
-    Package,
-    Study,
-)
-from specs.document.formulas import FORMULA
-from specs.document.model import AnalysisClass, DataModel
-from specs.document.rules.limits import NUMBER
-from specs.document.shape import MAX_ROWS
-from specs.document.study import MAX_DATASETS, Dictionary, SpareMethod
+from pmxspec.derivations import quoted_formulas
+from pmxspec.document import FLAG_CODES, Codelist, Condition, Document, General, Package, Study
+from pmxspec.document.base import MAX_ROWS
+from pmxspec.document.constraints import NUMBER
+from pmxspec.document.formulas import FORMULA
+from pmxspec.document.model import AnalysisClass, DataModel
+from pmxspec.document.study import MAX_DATASETS, Dictionary, SpareMethod
+from pmxspec.readers import codes, data_types, expansion
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.values import Fields, RowIds, says_nothing
 
 _NUMERIC = ("integer", "float")
 _NUMBER_FORMAT = re.compile(r"[A-Za-z][A-Za-z0-9]*+\.?[0-9]*")
@@ -91,7 +83,9 @@ class Assembly:
 
     def package(self) -> Package:
         self._check_copies()
-        documents = [quotations.marked(self._document(d), self.notes.add) for d in self.datasets]
+        documents = [
+            quoted_formulas.marked(self._document(d), self.notes.add) for d in self.datasets
+        ]
         entries = (entry for dataset in self.datasets for entry in _all(dataset.entries))
         applied = {entry.method.method_id for entry in entries if entry.method}
         codelists = [c for key, c in self.codelists.items() if key not in self._used]

@@ -6,10 +6,10 @@ from contextlib import suppress
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from derivations.language import units
-from imports.errors import NotUnderstood
-from specs.document.rules.limits import NUMBER, plain_number
-from specs.document.shape import MAX_LINE, MAX_ROWS, MAX_TEXT, NOT_IN_LINE, NOT_IN_TEXT
+from pmxspec.document.base import MAX_LINE, MAX_ROWS, MAX_TEXT, NOT_IN_LINE, NOT_IN_TEXT
+from pmxspec.document.constraints import NUMBER, plain_number
+from pmxspec.formulas import units
+from pmxspec.readers.errors import NotUnderstood
 
 
 class Code(NamedTuple):

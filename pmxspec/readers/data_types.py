@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 from functools import lru_cache
 
-from imports.errors import NotUnderstood
-from imports.tables import plain
-from imports.text import normalised
-from imports.values import Fields
-from specs.document import Variable, cells
+from pmxspec.document import Variable, cells
+from pmxspec.readers.errors import NotUnderstood
+from pmxspec.readers.tables import plain
+from pmxspec.readers.text import normalised
+from pmxspec.readers.values import Fields
 
 _WORDS = {
     "type=Num": "n num numeric numerical number continuous",

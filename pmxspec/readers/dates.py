@@ -3,7 +3,7 @@
 import re
 from datetime import date
 
-from imports.errors import NotUnderstood
+from pmxspec.readers.errors import NotUnderstood
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august", "september"),

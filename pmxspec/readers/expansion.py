@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from pydantic import BaseModel
 
-from config import limits
-from imports.errors import ReadError
-from specs.document import Document
+from pmxspec import limits
+from pmxspec.document import Document
+from pmxspec.readers.errors import ReadError
 
 Place = Callable[[], str]
 _PER_PART = 10

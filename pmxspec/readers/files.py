@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import IO
 
-from imports import formats
-from imports.errors import ReadError
-from imports.formats import MAX_MEGABYTES
-from imports.reading import Reading, Source
-from specs.document import Document
+from pmxspec.document import Document
+from pmxspec.readers import formats
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.formats import MAX_MEGABYTES
+from pmxspec.readers.reading import Reading, Source
 
 
 def load(

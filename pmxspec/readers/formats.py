@@ -4,8 +4,9 @@ import gc
 
 from pydantic import ValidationError
 
-from config import limits
-from imports import (
+from pmxspec import limits
+from pmxspec.document import Package
+from pmxspec.readers import (
     define,
     expansion,
     json,
@@ -18,10 +19,9 @@ from imports import (
     yamlet,
     yspec,
 )
-from imports.errors import ReadError
-from imports.pmwebspec import csv_files
-from imports.reading import Notes, Reading, Source
-from specs.document import Package
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.pmwebspec import csv_files
+from pmxspec.readers.reading import Notes, Reading, Source
 
 MAX_MEGABYTES = limits.SPEC_FILE_BYTES // limits.MB
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from imports.sheets import Cell, column_number
-from imports.xml import Element
+from pmxspec.readers.sheets import Cell, column_number
+from pmxspec.readers.xml import Element
 
 _STRIKE = re.compile(
     rb"""strike(?!\s+val\s*=\s*["'](?:0|false))(?:/?>|\s[^<>]{0,99}>|\s[^<>]{100})"""

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, field
 
-from config import limits
-from imports import formats, workbook
-from imports.errors import ColumnsNeeded, ReadError
-from imports.reading import Notes, Source
-from imports.sheets import Sheet
-from imports.tables import Table, plain
-from imports.workbook import layout
-from imports.workbook.book import Book
-from imports.workbook.contents import OF_A_CODELIST
-from specs.document import Variable
+from pmxspec import limits
+from pmxspec.document import Variable
+from pmxspec.readers import formats, workbook
+from pmxspec.readers.errors import ColumnsNeeded, ReadError
+from pmxspec.readers.reading import Notes, Source
+from pmxspec.readers.sheets import Sheet
+from pmxspec.readers.tables import Table, plain
+from pmxspec.readers.workbook import layout
+from pmxspec.readers.workbook.book import Book
+from pmxspec.readers.workbook.contents import OF_A_CODELIST
 
 _OWN_NAMES = (
     *("name", "label", "unit", "rounding", "missing", "notes", "source", "length"),

@@ -7,11 +7,11 @@ from contextlib import suppress
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from config import limits
-from imports.errors import ReadError
-from specs.document import Document, Package
-from specs.document.model import NEWEST_SCHEMA
-from specs.document.shape import P
+from pmxspec import limits
+from pmxspec.document import Document, Package
+from pmxspec.document.base import P
+from pmxspec.document.model import NEWEST_SCHEMA
+from pmxspec.readers.errors import ReadError
 
 SCHEMA_VERSION = NEWEST_SCHEMA
 

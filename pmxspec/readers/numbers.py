@@ -4,9 +4,9 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 
-from imports.errors import NotUnderstood
-from imports.text import normalised
-from specs.document.rules.limits import NUMBER
+from pmxspec.document.constraints import NUMBER
+from pmxspec.readers.errors import NotUnderstood
+from pmxspec.readers.text import normalised
 
 _LONGEST = 200
 _EXAMPLES = "Write a range as 18-65, [0, 100] or >=0."

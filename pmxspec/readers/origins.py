@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from imports.tables import plain
-from imports.values import Fields
-from specs.document import FurtherOrigin, Link, cells, links
+from pmxspec.document import FurtherOrigin, Link, cells, links
+from pmxspec.readers.tables import plain
+from pmxspec.readers.values import Fields
 
 _KINDS = {
     **{plain(kind): (kind, "") for kind in cells.choices(FurtherOrigin, "origin") if kind},

@@ -4,16 +4,16 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from imports import json
-from imports.assembly import Assembly, Dataset, Entry
-from imports.errors import ReadError
-from imports.reading import Notes
-from imports.sheets import Sheet
-from imports.tables import Record, Table, plain
-from imports.values import Fields, RowIds, in_order
-from specs.document import FLAG_CODES, Codelist, Expression, Flag, Package, Term, Variable, cells
-from specs.document.formulas import FORMULA
-from specs.document.study import SpareMethod
+from pmxspec.document import FLAG_CODES, Codelist, Expression, Flag, Package, Term, Variable, cells
+from pmxspec.document.formulas import FORMULA
+from pmxspec.document.study import SpareMethod
+from pmxspec.readers import json
+from pmxspec.readers.builder import Assembly, Dataset, Entry
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.sheets import Sheet
+from pmxspec.readers.tables import Record, Table, plain
+from pmxspec.readers.values import Fields, RowIds, in_order
 
 TITLE = "pmxspec CSV"
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PureWindowsPath
 
-from imports import expansion
-from specs.document import Document, Edition, Package, Variable, unread
+from pmxspec.document import Document, Edition, Package, Variable, unread
+from pmxspec.readers import expansion
 
 _PLACES_SHOWN = 3
 

@@ -10,12 +10,12 @@ from urllib.parse import SplitResult, urlsplit
 
 from pydantic import BaseModel, ValidationError
 
-from accounts import certificates
-from imports.errors import ReadError
-from imports.formats import MAX_MEGABYTES
-from imports.reading import Reading
-from specs.document import Edition, HistoryEntry, Package, SignatureBlock
-from specs.document.formulas import CheckedCopy
+from pmxspec import certificates
+from pmxspec.document import Edition, HistoryEntry, Package, SignatureBlock
+from pmxspec.document.formulas import CheckedCopy
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.formats import MAX_MEGABYTES
+from pmxspec.readers.reading import Reading
 
 _PATH = re.compile(
     r"/(?:specs|api/v1/specifications)/([\w-]+)(?:/v(?:ersions/)?(\d+)(?:/.*)?|/?)", re.ASCII

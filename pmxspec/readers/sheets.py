@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from config import limits
-from imports.errors import ReadError
+from pmxspec import limits
+from pmxspec.readers.errors import ReadError
 
 _SEPARATORS = ",;\t|"
 _LINES_SNIFFED = 200

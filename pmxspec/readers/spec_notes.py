@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
-from imports.reading import Note
-from specs.document import Document, unread
+from pmxspec.document import Document, unread
+from pmxspec.readers.reading import Note
 
 _NAMES_SHOWN = 20
 

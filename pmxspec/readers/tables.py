@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import zip_longest
 
-from imports.errors import ReadError
-from imports.reading import Notes
-from imports.sheets import Sheet
-from imports.text import normalised
-from specs.document import spreadsheet
+from pmxspec.document import spreadsheet
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.sheets import Sheet
+from pmxspec.readers.text import normalised
 
 _HEADER_WITHIN = 50
 

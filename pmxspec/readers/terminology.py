@@ -5,14 +5,14 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from config import limits
-from imports import text, xlsx, xml
-from imports.errors import ReadError
-from imports.reading import Notes, Source
-from imports.sheets import Sheet, from_csv
-from imports.tables import Record, Table, plain
-from specs.document import standards
-from specs.document.shape import MAX_LINE, NOT_IN_LINE
+from pmxspec import limits
+from pmxspec.document import standards
+from pmxspec.document.base import MAX_LINE, NOT_IN_LINE
+from pmxspec.readers import text, xlsx, xml
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes, Source
+from pmxspec.readers.sheets import Sheet, from_csv
+from pmxspec.readers.tables import Record, Table, plain
 
 MAX_MEGABYTES = limits.TERMINOLOGY_FILE_BYTES // limits.MB
 

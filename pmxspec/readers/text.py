@@ -5,8 +5,8 @@ import json
 import re
 import unicodedata
 
-from imports.errors import ReadError
-from imports.reading import Notes, Source
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes, Source
 
 _LINE_END = re.compile(r"\r\r\n|\r\n?")
 _BINARY = re.compile(r"[\x00-\x08]")

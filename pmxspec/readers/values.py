@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from imports import codes, dates, numbers
-from imports.errors import NotUnderstood, ReadError
-from imports.reading import Notes
-from imports.tables import plain
-from specs.document import Term, cells, unread
-from specs.document.rules.limits import NUMBER
-from specs.document.shape import MAX_LINE, MAX_TEXT, NOT_IN_TEXT, Part
+from pmxspec.document import Term, cells, unread
+from pmxspec.document.base import MAX_LINE, MAX_TEXT, NOT_IN_TEXT, Part
+from pmxspec.document.constraints import NUMBER
+from pmxspec.readers import codes, dates, numbers
+from pmxspec.readers.errors import NotUnderstood, ReadError
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.tables import plain
 
 T = TypeVar("T")
 

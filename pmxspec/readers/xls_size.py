@@ -6,7 +6,7 @@ The file is a compound file (Microsoft's MS-CFB) with one stream of records (MS-
 import struct
 from collections.abc import Iterator
 
-from imports.xlsx_size import Size
+from pmxspec.readers.xlsx_size import Size
 
 _SHEET, _STRINGS, _CONTINUE, _DIMENSIONS, _END = 0x85, 0xFC, 0x3C, 0x200, 0x0A
 _SHARED, _NUMBERS = 0xFD, 0xBD

@@ -13,12 +13,12 @@ from typing import NamedTuple
 from lxml import etree
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from config import limits
-from imports import formatting, xls_size, xlsx_size
-from imports.errors import ReadError
-from imports.reading import Notes
-from imports.sheets import Cell, Sheet, column_number
-from specs.document.rules.limits import NUMBER
+from pmxspec import limits
+from pmxspec.document.constraints import NUMBER
+from pmxspec.readers import formatting, xls_size, xlsx_size
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.sheets import Cell, Sheet, column_number
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGED = "The workbook is damaged, or was cut off"

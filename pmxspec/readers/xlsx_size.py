@@ -7,11 +7,11 @@ the farthest. It ends the process if the memory for that is not there.
 import re
 from collections import Counter
 
-from config import limits
-from imports import formatting
-from imports.errors import ReadError
-from imports.sheets import column_letters, column_number
-from imports.xml import Element
+from pmxspec import limits
+from pmxspec.readers import formatting
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.sheets import column_letters, column_number
+from pmxspec.readers.xml import Element
 
 # Short of column BA and row 100,000, a sheet is near enough to the limit of cells.
 _FAR = re.compile(rb"""\sr\s*=\s*["'](?:[A-Za-z]{3}|[B-Zb-z][A-Za-z]|[A-Za-z]*\d{6})""")

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from lxml import etree
 
-from config import limits
-from imports import text
-from imports.errors import ReadError
-from imports.reading import Notes, Source
+from pmxspec import limits
+from pmxspec.readers import text
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes, Source
 
 Element = etree._Element
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import yaml
 
-from config import limits
-from imports import expansion
-from imports.errors import ReadError
+from pmxspec import limits
+from pmxspec.readers import expansion
+from pmxspec.readers.errors import ReadError
 
 _NULLS = ("", "~", "null", "Null", "NULL")
 

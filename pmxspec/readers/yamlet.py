@@ -3,15 +3,15 @@
 import re
 from pathlib import PurePath
 
-from imports import codes, data_types, yaml
-from imports.assembly import Assembly, Entry
-from imports.codes import Code
-from imports.errors import NotUnderstood, ReadError
-from imports.reading import Notes, Source
-from imports.values import Fields, terms_of
-from imports.yaml import Node
-from specs.document import Codelist, Package, Variable
-from specs.document.rules.limits import NUMBER
+from pmxspec.document import Codelist, Package, Variable
+from pmxspec.document.constraints import NUMBER
+from pmxspec.readers import codes, data_types, yaml
+from pmxspec.readers.builder import Assembly, Entry
+from pmxspec.readers.codes import Code
+from pmxspec.readers.errors import NotUnderstood, ReadError
+from pmxspec.readers.reading import Notes, Source
+from pmxspec.readers.values import Fields, terms_of
+from pmxspec.readers.yaml import Node
 
 TITLE = "yamlet"
 

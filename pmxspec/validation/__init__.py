@@ -1,8 +1,8 @@
 """What a document must satisfy. Errors block submission; warnings do not."""
 
-from specs.document.model import Document
-from specs.document.rules import codes, displays, formulas, guidance, sections, structure, units
-from specs.document.rules.findings import Finding
+from pmxspec.document.model import Document
+from pmxspec.validation import codes, displays, formulas, guidance, sections, structure, units
+from pmxspec.validation.findings import Finding
 
 _CHECKS = (
     sections.check_mandatory,

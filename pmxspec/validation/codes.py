@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from specs.document.model import Document
-from specs.document.rules import limits
-from specs.document.rules.findings import Finding, error, warning
-from specs.document.rules.structure import items
-from specs.document.variables import FLAG_CODES, Codelist, Variable
+from pmxspec.document import constraints
+from pmxspec.document.model import Document
+from pmxspec.document.variables import FLAG_CODES, Codelist, Variable
+from pmxspec.validation.findings import Finding, error, warning
+from pmxspec.validation.structure import items
 
 
 def check_codelists(document: Document) -> Iterator[Finding]:
@@ -25,7 +25,7 @@ def check_codelists(document: Document) -> Iterator[Finding]:
         if variable.type == "Char":
             for flag in document.flags:
                 path = f"flags.{flag.id}.comment"
-                yield from limits.check_text_value(path, flag.comment, variable.length)
+                yield from constraints.check_text_value(path, flag.comment, variable.length)
     for codelist in document.codelists:
         path = f"codelists.{codelist.id}.name"
         if not users[codelist.id]:
@@ -49,13 +49,15 @@ def _check_texts(codelist: Codelist, users: list[Variable]) -> Iterator[Finding]
         if users and not term.text:
             yield error("term-blank", path, f"{users[0].name} needs a text value for this term.")
         elif users:
-            yield from limits.check_text_value(path, term.text, room)
+            yield from constraints.check_text_value(path, term.text, room)
 
 
 def _check_numbers(codelist: Codelist, users: list[Variable]) -> Iterator[Finding]:
     """Several text values may share a number, as long as it has one meaning."""
     meanings: dict[Decimal, str] = {}
-    reserved = {Decimal(v.missing): v.name for v in users if limits.NUMBER.fullmatch(v.missing)}
+    reserved = {
+        Decimal(v.missing): v.name for v in users if constraints.NUMBER.fullmatch(v.missing)
+    }
     whole = next((v.name for v in users if v.data_type == "integer"), None)
     for term in codelist.terms:
         path = f"codelists.{codelist.id}.terms.{term.id}.number"
@@ -63,7 +65,7 @@ def _check_numbers(codelist: Codelist, users: list[Variable]) -> Iterator[Findin
             if users:
                 yield error("term-blank", path, f"{users[0].name} needs a number for this term.")
             continue
-        if not limits.NUMBER.fullmatch(term.number):
+        if not constraints.NUMBER.fullmatch(term.number):
             yield error("term-number", path, f"“{term.number}” is not a number.")
             continue
         number, meaning = Decimal(term.number), term.decode or term.text

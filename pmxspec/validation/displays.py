@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from derivations.language import syntax
-from derivations.shells import NUMERIC, Selection
-from specs.document.model import Document
-from specs.document.rules.findings import Finding, error, warning
-from specs.document.rules.limits import NUMBER
-from specs.document.shells import Shell, ShellSection
-from specs.document.variables import Variable
+from pmxspec.derivations.display_records import NUMERIC, Selection
+from pmxspec.document.constraints import NUMBER
+from pmxspec.document.displays import Shell, ShellSection
+from pmxspec.document.model import Document
+from pmxspec.document.variables import Variable
+from pmxspec.formulas import syntax
+from pmxspec.validation.findings import Finding, error, warning
 
 MAX_DECIMALS = 8
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,23}")

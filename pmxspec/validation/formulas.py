@@ -4,14 +4,15 @@ from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
-from config import limits
-from derivations import library, provenance, quotations
-from derivations.mappings import origins
-from derivations.mappings.recipe import Recipe
-from derivations.plan import Plan
-from specs.document.formulas import LibraryFormula, Provenance
-from specs.document.model import Document
-from specs.document.rules.findings import Finding, error, warning
+from pmxspec import limits
+from pmxspec.derivations import quoted_formulas
+from pmxspec.derivations.mappings import origins
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.plan import Plan
+from pmxspec.document.formulas import LibraryFormula, Provenance
+from pmxspec.document.model import Document
+from pmxspec.formulas import library, provenance
+from pmxspec.validation.findings import Finding, error, warning
 
 CHANGED_COPY = "library-copy"
 """Such a copy cannot be submitted, but it can be run: a signed version keeps its meaning."""
@@ -57,7 +58,7 @@ def check_copies(document: Document) -> Iterator[Finding]:
         placed.add(in_use[name])
         yield replace(doubts[in_use[name]], path=path)
     yield from (doubt for copy, doubt in doubts.items() if copy not in placed)
-    for path, claim in dict.fromkeys(quotations.doubtful(document)):
+    for path, claim in dict.fromkeys(quoted_formulas.doubtful(document)):
         if provenance.is_faulty(claim):
             message = (
                 f"This quotes {claim.name} as the library’s version {claim.version}, but differs "

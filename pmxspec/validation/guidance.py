@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from specs.document.model import Document
-from specs.document.rules.findings import Finding, warning
+from pmxspec.document.model import Document
+from pmxspec.validation.findings import Finding, warning
 
 INSTRUCTIONS = (
     "Add ASTDTF if any date is imputed",

@@ -5,11 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
-from specs.document import unread
-from specs.document.model import Document
-from specs.document.rules import limits
-from specs.document.rules.findings import Finding, error, warning
-from specs.document.variables import Item, ValueLevel, Variable
+from pmxspec.document import constraints, unread
+from pmxspec.document.model import Document
+from pmxspec.document.variables import Item, ValueLevel, Variable
+from pmxspec.validation.findings import Finding, error, warning
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _PREDECESSOR = re.compile(rf"({_NAME}(?:\.{_NAME}){{0,2}})(?:\s+where\s+\S.*)?", re.IGNORECASE)
@@ -31,7 +30,7 @@ def check_names(document: Document) -> Iterator[Finding]:
     counts = Counter(variable.name.upper() for variable in document.variables)
     for variable in document.variables:
         path, name = f"variables.{variable.id}.name", variable.name
-        yield from limits.check_name(path, name)
+        yield from constraints.check_name(path, name)
         if name.isascii() and name != name.upper():
             yield error("name-case", path, f"Write {name} in upper case: {name.upper()}.")
         if name and counts[name.upper()] > 1:
@@ -50,7 +49,7 @@ def check_labels(document: Document) -> Iterator[Finding]:
         # Point at a cell that the author can change.
         field = "unit" if "label" in variable.protected and variable.unit else "label"
         path = f"variables.{variable.id}.{field}"
-        yield from limits.check_label(path, labels[variable.id])
+        yield from constraints.check_label(path, labels[variable.id])
         same = users[labels[variable.id].casefold()]
         if variable.label and len(same) > 1:
             other = same[1] if same[0] is variable else same[0]
@@ -61,10 +60,10 @@ def check_values(document: Document) -> Iterator[Finding]:
     for variable in document.variables:
         path, missing = f"variables.{variable.id}", variable.missing
         if variable.type == "Char":
-            yield from limits.check_text_value(f"{path}.missing", missing, variable.length)
+            yield from constraints.check_text_value(f"{path}.missing", missing, variable.length)
             if variable.rounding:
                 yield error("rounding-text", f"{path}.rounding", "Text cannot be rounded.")
-        elif missing not in ("", ".") and not limits.NUMBER.fullmatch(missing):
+        elif missing not in ("", ".") and not constraints.NUMBER.fullmatch(missing):
             yield error(
                 "missing-code",
                 f"{path}.missing",
@@ -86,11 +85,11 @@ def check_storage(document: Document) -> Iterator[Finding]:
                 f"{path}.data_type",
                 f"A {variable.type} variable cannot have the data type {item.data_type}.",
             )
-        if item.length is not None and not 1 <= item.length <= limits.TEXT_BYTES:
+        if item.length is not None and not 1 <= item.length <= constraints.TEXT_BYTES:
             yield error(
                 "length",
                 f"{path}.length",
-                f"The length is {item.length}; it must be from 1 to {limits.TEXT_BYTES}.",
+                f"The length is {item.length}; it must be from 1 to {constraints.TEXT_BYTES}.",
             )
         shown = item.display_format
         if shown and (shown == "." or not DISPLAY_FORMAT.fullmatch(shown)):
@@ -110,7 +109,7 @@ def check_storage(document: Document) -> Iterator[Finding]:
 def check_ranges(document: Document) -> Iterator[Finding]:
     for path, variable, item in items(document):
         ends = {end: text for end in ("minimum", "maximum") if (text := getattr(item, end))}
-        bad = [end for end, text in ends.items() if not limits.NUMBER.fullmatch(text)]
+        bad = [end for end, text in ends.items() if not constraints.NUMBER.fullmatch(text)]
         for end in bad:
             yield error("range", f"{path}.{end}", f"“{ends[end]}” is not a number.")
         if not ends or bad:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from derivations.language import units
-from derivations.mappings.unit_columns import unit_column
-from specs.document.model import Document
-from specs.document.rules.findings import Finding, error, warning
+from pmxspec.derivations.mappings.unit_columns import unit_column
+from pmxspec.document.model import Document
+from pmxspec.formulas import units
+from pmxspec.validation.findings import Finding, error, warning
 
 _SHARED = (
     ("DV", "AVAL", "ALLOQ", "AULOQ"),

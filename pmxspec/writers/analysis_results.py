@@ -1,10 +1,10 @@
 """A display set as the analysis results metadata of its study."""
 
-from derivations.shells import Selection, as_conditions
-from specs.document import Condition, Document, Study
-from specs.document.rules import displays
-from specs.document.shells import Shell, ShellSection
-from specs.document.study import AnalysisDataset, Display, Result
+from pmxspec.derivations.display_records import Selection, as_conditions
+from pmxspec.document import Condition, Document, Study
+from pmxspec.document.displays import Shell, ShellSection
+from pmxspec.document.study import AnalysisDataset, Display, Result
+from pmxspec.validation import displays
 
 _METHODS = {
     "Summary": "n, mean, standard deviation, quartiles and range",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
-from specs.document import AttachedFile
+from pmxspec.document import AttachedFile
 
 # Widths are in small letters of average width.
 SCREEN_WIDTH = 150

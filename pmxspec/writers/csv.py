@@ -4,9 +4,9 @@ import csv
 import io
 import json
 
-from exports.renderers.stamp import FORMULAS, stamp
-from specs.document import Edition, Variable, cells, spreadsheet
-from specs.document.shape import fields_since
+from pmxspec.document import Edition, Variable, cells, spreadsheet
+from pmxspec.document.base import fields_since
+from pmxspec.writers.stamp import FORMULAS, stamp
 
 _EVERYDAY = ("name", "label", "unit", "type", "rounding", "missing", "notes", "source")
 _DETAILS = (

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 
-from exports.renderers.errors import RenderError
-from exports.renderers.stamp import labelled
-from specs.document import Codelist, Document, Flag, ValueLevel, Variable, moments
-from specs.document.rules import limits
-from specs.document.variables import Item
+from pmxspec.document import Codelist, Document, Flag, ValueLevel, Variable, constraints, datetimes
+from pmxspec.document.variables import Item
+from pmxspec.writers.errors import RenderError
+from pmxspec.writers.stamp import labelled
 
 NUMBER_BYTES = 8
 HAVE_LENGTH = ("text", "integer", "float")
@@ -18,7 +17,7 @@ def name(document: Document) -> str:
 
 def length(variable: Variable) -> int:
     """The stated length, else the most that a transport file holds."""
-    return variable.length or (limits.TEXT_BYTES if variable.type == "Char" else NUMBER_BYTES)
+    return variable.length or (constraints.TEXT_BYTES if variable.type == "Char" else NUMBER_BYTES)
 
 
 def missing_code(variable: Variable) -> str:
@@ -26,9 +25,9 @@ def missing_code(variable: Variable) -> str:
     return "" if (variable.type, variable.missing) == ("Num", ".") else variable.missing
 
 
-def moment(variable: Variable) -> moments.Kind | None:
+def moment(variable: Variable) -> datetimes.Kind | None:
     """Whether the variable is a date, a date and time, or a time, by its format or data type."""
-    return moments.kind_of(variable.display_format, variable.data_type)
+    return datetimes.kind_of(variable.display_format, variable.data_type)
 
 
 def data_type(variable: Variable, codelists: Mapping[str, Codelist]) -> str:
@@ -37,7 +36,7 @@ def data_type(variable: Variable, codelists: Mapping[str, Codelist]) -> str:
         return variable.data_type or "text"
     codelist = codelists.get(variable.codelist)
     codes = list(codelist.codes("Num")) if codelist else []
-    values = map(limits.plain_number, [*codes, missing_code(variable) or "0"])
+    values = map(constraints.plain_number, [*codes, missing_code(variable) or "0"])
     whole = all(value.removeprefix("-").isdecimal() for value in values)
     return "integer" if whole and (codes or variable.rounding.step == 1) else "float"
 

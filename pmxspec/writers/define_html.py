@@ -7,10 +7,10 @@ from urllib.parse import urlsplit
 
 from lxml import etree
 
-from exports.renderers import define_xml
-from exports.renderers.define_xml.elements import NAMESPACES
-from exports.renderers.merging import Warn
-from specs.document import Edition, StudyEdition
+from pmxspec.document import Edition, StudyEdition
+from pmxspec.writers import define_xml
+from pmxspec.writers.define_xml.elements import NAMESPACES
+from pmxspec.writers.merging import Warn
 
 _ADDRESSES = {"{*}leaf": f"{{{NAMESPACES['xlink']}}}href", "{*}ExternalCodeList": "href"}
 

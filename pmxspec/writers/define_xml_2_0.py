@@ -2,10 +2,10 @@
 
 from lxml import etree
 
-from exports.renderers import define_xml
-from exports.renderers.define_xml.elements import NAMESPACES, Element
-from exports.renderers.merging import Warn
-from specs.document import Edition, StudyEdition, standards
+from pmxspec.document import Edition, StudyEdition, standards
+from pmxspec.writers import define_xml
+from pmxspec.writers.define_xml.elements import NAMESPACES, Element
+from pmxspec.writers.merging import Warn
 
 _DEF = f"{{{NAMESPACES['def']}}}"
 _NAMESPACE = "http://www.cdisc.org/ns/def/v2.0"

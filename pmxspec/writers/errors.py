@@ -1,4 +1,4 @@
-from specs.document import Document, cells
+from pmxspec.document import Document, cells
 
 
 class RenderError(Exception):

@@ -1,10 +1,10 @@
 """PmWebSpec's eSub CSV, from which companies' own tools make a definition file."""
 
-from derivations.explain import Explanation
-from exports.renderers.pmwebspec_lines import file, one_line, quoted, unquoted
-from exports.renderers.stamp import labelled, stamp
-from specs.document import Edition, Variable, spreadsheet
-from specs.document.variables import list_codes
+from pmxspec.derivations.explain import Explanation
+from pmxspec.document import Edition, Variable, spreadsheet
+from pmxspec.document.variables import list_codes
+from pmxspec.writers.pmwebspec_lines import file, one_line, quoted, unquoted
+from pmxspec.writers.stamp import labelled, stamp
 
 CODES_CHARACTERS = 200
 

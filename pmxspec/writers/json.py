@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
-from exports.renderers.stamp import study_stamp
-from specs.document import Edition, StudyEdition
+from pmxspec.document import Edition, StudyEdition
+from pmxspec.writers.stamp import study_stamp
 
 
 def render(edition: Edition) -> bytes:

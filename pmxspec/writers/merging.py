@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
-from exports.renderers import dataset
-from specs.document import Codelist, Document, Link, Package, Variable
-from specs.document.rules.limits import plain_number
-from specs.document.variables import Item, MethodDetails, VariableType
+from pmxspec.document import Codelist, Document, Link, Package, Variable
+from pmxspec.document.constraints import plain_number
+from pmxspec.document.variables import Item, MethodDetails, VariableType
+from pmxspec.writers import dataset
 
 Warn = Callable[[str], None]
 _DIFFERENCES_SHOWN = 5

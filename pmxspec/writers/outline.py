@@ -4,11 +4,19 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from derivations.explain import Explanation, definition
-from exports.renderers.blocks import Block, Fields, Paragraph, Section, Table, TableRow
-from specs.document import Codelist, Confirmation, Document, Term, ValueLevel, Variable, conditions
-from specs.document.cells import kind, show
-from specs.document.shape import Part, Row, fields_since
+from pmxspec.derivations.explain import Explanation, definition
+from pmxspec.document import (
+    Codelist,
+    Confirmation,
+    Document,
+    Term,
+    ValueLevel,
+    Variable,
+    conditions,
+)
+from pmxspec.document.base import Part, Row, fields_since
+from pmxspec.document.cells import kind, show
+from pmxspec.writers.blocks import Block, Fields, Paragraph, Section, Table, TableRow
 
 _NOT_SHOWN = {"id", "required", "protected"}
 _EVERYDAY = ("name", "label", "unit", "type", "rounding", "missing")

@@ -6,13 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from types import ModuleType
 
-from config.paths import ROOT
-from exports.renderers import html
-from exports.renderers.errors import RenderError
-from exports.renderers.report import Report, compose
-from specs.document import Document, Edition, cells
+from pmxspec.document import Document, Edition, cells
+from pmxspec.writers import html
+from pmxspec.writers.errors import RenderError
+from pmxspec.writers.report import Report, compose
 
-_STYLESHEETS = (ROOT / "static/css/document.css", ROOT / "templates/document/print.css")
 _CHARACTERS_NAMED = 5
 
 
@@ -21,7 +19,7 @@ def render(edition: Edition) -> bytes:
 
 
 def write(report: Report, *documents: Document) -> bytes:
-    return from_html(html.render_report(report), _STYLESHEETS, *documents)
+    return from_html(html.render_report(report), html.PRINT_STYLES, *documents)
 
 
 def from_html(markup: str, stylesheets: Sequence[Path], *documents: Document) -> bytes:

@@ -1,7 +1,7 @@
 """PmWebSpec's download, in the layout that existing QC scripts read."""
 
-from exports.renderers.pmwebspec_lines import file, quoted, unquoted
-from specs.document import Edition
+from pmxspec.document import Edition
+from pmxspec.writers.pmwebspec_lines import file, quoted, unquoted
 
 STRUCTURES = {
     "One record per subject": "single record per subject",

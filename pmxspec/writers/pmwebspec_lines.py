@@ -2,7 +2,7 @@
 
 import re
 
-from specs.document import spreadsheet
+from pmxspec.document import spreadsheet
 
 _NEEDS_QUOTES = re.compile(r'[ \t,"]')
 _LINE_END = re.compile(r"(?<!\s)\s*[\n\x85\u2028\u2029]\s*")

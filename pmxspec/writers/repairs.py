@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import TypeVar
 
-from exports.renderers import dataset
-from exports.renderers.errors import RenderError
-from exports.renderers.merging import Warn
-from specs.document import (
+from pmxspec.document import (
     Codelist,
     Condition,
     Document,
@@ -21,9 +18,12 @@ from specs.document import (
     conditions,
     standards,
 )
-from specs.document.shape import Part
-from specs.document.study import TERMINOLOGY, AnalysisDataset, Result, Standard
-from specs.document.variables import Item
+from pmxspec.document.base import Part
+from pmxspec.document.study import TERMINOLOGY, AnalysisDataset, Result, Standard
+from pmxspec.document.variables import Item
+from pmxspec.writers import dataset
+from pmxspec.writers.errors import RenderError
+from pmxspec.writers.merging import Warn
 
 P = TypeVar("P", bound=Part)
 Repair = Iterator[tuple[str, dict[str, object]]]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from config.version import SOFTWARE
-from exports.renderers import outline
-from exports.renderers.blocks import Block, Fields, Paragraph, Section, Table, TableRow
-from exports.renderers.stamp import WRITTEN_BY
-from specs.document import Edition, Information, SignatureBlock
-from specs.document.cells import show
-from specs.document.edition import timestamp
+from pmxspec.document import Edition, Information, SignatureBlock
+from pmxspec.document.cells import show
+from pmxspec.document.edition import timestamp
+from pmxspec.version import SOFTWARE
+from pmxspec.writers import outline
+from pmxspec.writers.blocks import Block, Fields, Paragraph, Section, Table, TableRow
+from pmxspec.writers.stamp import WRITTEN_BY
 
 _ID_IN_HEADER = 100
 _PROPERTY_LENGTH = 255  # Word's limit

@@ -1,9 +1,9 @@
 """What a file says about the edition that it was made from, and about the software that made it."""
 
-from config.version import SOFTWARE
-from derivations import provenance
-from specs.document import Edition, StudyEdition
-from specs.document.shape import NOT_IN_LINE
+from pmxspec.document import Edition, StudyEdition
+from pmxspec.document.base import NOT_IN_LINE
+from pmxspec.formulas import provenance
+from pmxspec.version import SOFTWARE
 
 WRITTEN_BY = {"Written by": SOFTWARE}
 FORMULAS = "Formulas to note"

@@ -6,10 +6,9 @@ from typing import Any
 
 import yaml
 
-from exports.renderers import dataset
-from exports.renderers.stamp import labelled, stamp
-from specs.document import Document, Edition, Extra, Variable, cells
-from specs.document.rules import limits
+from pmxspec.document import Document, Edition, Extra, Variable, cells, constraints
+from pmxspec.writers import dataset
+from pmxspec.writers.stamp import labelled, stamp
 
 _SETTINGS = ("sponsor", "name", "flags", "comment_col", "extend_file")
 _FIELDS = re.compile(r"(short|long|label|unit|comment|source|decode|axis|table)(\.\w+)?")
@@ -69,7 +68,9 @@ def render(edition: Edition) -> bytes:
 def warnings(document: Document) -> Iterator[str]:
     if names := ", ".join(v.name for v in document.variables if v.value_levels):
         yield f"yspec has no value-level rows, so those of {names} are left out."
-    if names := ", ".join(v.name for v in document.variables if len(v.label) > limits.LABEL_BYTES):
+    if names := ", ".join(
+        v.name for v in document.variables if len(v.label) > constraints.LABEL_BYTES
+    ):
         yield f"yspec refuses a label of over 40 characters, so that of {names} is its short name."
     if any(flag.description or flag.condition for flag in document.flags):
         yield "yspec has no flags. Only their numbers and comments are written, as values."
@@ -80,13 +81,13 @@ def _column(document: Document, variable: Variable, codes: dict[str, str]) -> di
     kept = {row.name: _kept(row) for row in variable.extras if _is_field(row.name)}
     ours = _ours(document, variable)
     ends = [ours.get(end, "") for end in ("minimum", "maximum")]
-    ranged = numeric and not codes and all(map(limits.NUMBER.fullmatch, ends))
+    ranged = numeric and not codes and all(map(constraints.NUMBER.fullmatch, ends))
     if ranged:  # yspec refuses a column that has both values and a range.
         del ours["minimum"], ours["maximum"]
     dots = kept.pop("dots", None)
     column = {
         "short": variable.label,
-        "label": variable.label if len(variable.label) <= limits.LABEL_BYTES else "",
+        "label": variable.label if len(variable.label) <= constraints.LABEL_BYTES else "",
         "long": variable.notes,
         "type": "numeric" if numeric else "character",
         "unit": variable.unit,
@@ -133,7 +134,7 @@ def _kept(row: Extra) -> object:
 
 
 def _number(text: str) -> str:
-    return _Number(limits.plain_number(text)) if limits.NUMBER.fullmatch(text) else text
+    return _Number(constraints.plain_number(text)) if constraints.NUMBER.fullmatch(text) else text
 
 
 def _filled(fields: dict[str, Any]) -> dict[str, Any]:

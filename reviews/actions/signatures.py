@@ -4,13 +4,14 @@ from accounts import changes
 from accounts.models import User
 from accounts.rights import Right
 from audit import trail
-from derivations.plan import Plan
+from pmxspec.derivations.plan import Plan
+from pmxspec.document import Document, cells
+from pmxspec.editing import template
 from reviews import notifications, signals
 from reviews.actions import requests
 from reviews.models import Signature, Withdrawal
 from reviews.separation import Separation
 from specs.actions.guards import Refused, claim, require_text
-from specs.document import Document, cells, template
 from specs.models import Specification, Status, Version
 
 MEANING = "Approved"

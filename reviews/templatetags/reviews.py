@@ -5,11 +5,11 @@ from django import template
 from accounts.changes import NOT_CONFIRMED
 from accounts.models import User
 from accounts.rights import Right, may
+from pmxspec.document import diff
 from reviews import baseline
 from reviews.actions import signatures
 from reviews.forms import SignatureForm
 from reviews.separation import Separation
-from specs.document import diff
 from specs.models import Version
 
 register = template.Library()

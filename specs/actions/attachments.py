@@ -8,9 +8,9 @@ from django.db import transaction
 from accounts.models import User
 from accounts.rights import Right
 from audit import trail
+from pmxspec.document.base import NOT_IN_LINE
 from specs import storage
 from specs.actions.guards import Refused, claim, held_draft
-from specs.document.shape import NOT_IN_LINE
 from specs.models import Attachment, Specification
 
 

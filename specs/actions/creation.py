@@ -4,10 +4,11 @@ from django.utils import timezone
 from accounts.models import Project, User
 from accounts.rights import Right, require
 from audit import trail
+from pmxspec.document import Document, Information
+from pmxspec.editing import reuse, template
 from specs import signals
 from specs.actions import identifiers
 from specs.actions.guards import Refused, claim, require_member, require_text
-from specs.document import Document, Information, reuse, template
 from specs.models import Attachment, Draft, Specification, Version
 from templates_lib.models import Template, TemplateVersion
 

@@ -7,16 +7,16 @@ from django.utils import timezone
 from accounts.models import User
 from accounts.rights import Right
 from audit import trail
-from derivations import library
 from derivations.models import Formula
+from pmxspec.builtin import templates
+from pmxspec.document import Document, canonical, diff
+from pmxspec.editing.operations import Context
+from pmxspec.formulas import library
 from specs import study_datasets, template_updates
 from specs.actions import locks, saving
 from specs.actions.guards import Refused, claim, held_draft, require_revision
-from specs.document import Document, canonical, diff
-from specs.document.editing.operations import Context
 from specs.models import Draft, Specification, Version
-from templates_lib import builtin
-from terminology.models import StandardList
+from templates_lib.terminology.models import StandardList
 
 
 @transaction.atomic
@@ -36,7 +36,7 @@ def save(
         formulas=Formula.newest,
         terminology=StandardList.pick,
         datasets=cache(lambda: study_datasets.of(actor, spec) or {}),
-        first_mappings=builtin.population_pk_mappings,
+        first_mappings=templates.population_pk_mappings,
     )
     outcome = saving.apply(draft, batch, context)
     if whole and outcome["refused"]:

@@ -2,7 +2,7 @@ from django.core.exceptions import PermissionDenied
 
 from accounts.models import Project, User
 from accounts.rights import Right, require
-from specs.document import cells
+from pmxspec.document import cells
 from specs.models import Draft, Specification
 
 MAX_REMARK = 10_000

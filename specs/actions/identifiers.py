@@ -4,7 +4,7 @@ from itertools import count
 from anyascii import anyascii
 from django.db import connection
 
-from specs.document import Information
+from pmxspec.document import Information
 from specs.models import Specification
 
 _PART_LENGTH = 40

@@ -5,11 +5,11 @@ from uuid import UUID
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from pmxspec.document import cells
+from pmxspec.document.base import Part, RowId
+from pmxspec.editing.operations import Context, Edit, Set
+from pmxspec.editing.session import Session
 from specs.actions.guards import require_revision
-from specs.document import cells
-from specs.document.editing.operations import Context, Edit, Set
-from specs.document.editing.session import Session
-from specs.document.shape import Part, RowId
 from specs.models import WorkingCopy
 
 MAX_EDITS = 5_000

@@ -6,10 +6,10 @@ from django.utils import timezone
 from accounts.models import User
 from accounts.rights import Right
 from audit import trail
+from pmxspec.document import Document, canonical, cells
 from specs import findings, signals
 from specs.actions import identifiers
 from specs.actions.guards import Refused, claim, held_draft, require_changeable, require_revision
-from specs.document import Document, canonical, cells
 from specs.models import Specification, Status, Version
 from specs.search import index
 

@@ -8,13 +8,14 @@ from typing import Any
 
 from django.utils.safestring import SafeString, mark_safe
 
-from derivations import library
+from pmxspec.document import Document, cells
+from pmxspec.document.base import Part
+from pmxspec.document.model import RECORD_STRUCTURES
+from pmxspec.editing import template
+from pmxspec.formulas import library
+from pmxspec.validation import Finding
+from pmxspec.validation.sections import mandatory
 from specs.actions.saving import Outcome
-from specs.document import Document, cells, template
-from specs.document.model import RECORD_STRUCTURES
-from specs.document.rules import Finding
-from specs.document.rules.sections import mandatory
-from specs.document.shape import Part
 from specs.editor.layout import GRIDS, OF_DISPLAYS, Grid
 from specs.jinja import environment
 from specs.models import WorkingCopy

@@ -7,14 +7,14 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from pydantic import ValidationError
 
+from pmxspec.document import Document, cells
+from pmxspec.document.cells import BadCell
 from specs.actions.guards import Refused, Stale
 from specs.actions.saving import Batch
-from specs.document import Document, cells
-from specs.document.cells import BadCell
 from specs.editor import formulas, mappings
 from specs.editor.editors import Editor
-from terminology import picking
-from terminology.models import Release
+from templates_lib.terminology import picking
+from templates_lib.terminology.models import Release
 
 
 def saved(request: HttpRequest, save: Callable[[Batch], dict[str, Any]]) -> HttpResponse:

@@ -6,17 +6,18 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
-from derivations import graph, library, provenance, published, suggestions
-from derivations.language import mathml, words
-from derivations.language.syntax import FormulaError
-from derivations.mappings.recipe import Recipe
+from derivations import published
 from derivations.models import Formula
-from derivations.plan import Plan
-from derivations.trial import RECORDS, Trial
-from specs.document import Derivation, Document, Flag, cells
-from specs.document.formulas import LibraryFormula, Provenance
-from specs.document.mappings import Mapping
-from specs.document.rules.findings import Finding, warning
+from pmxspec.derivations import graph, suggestions
+from pmxspec.derivations.formula_preview import RECORDS, Trial
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.plan import Plan
+from pmxspec.document import Derivation, Document, Flag, cells
+from pmxspec.document.formulas import LibraryFormula, Provenance
+from pmxspec.document.mappings import Mapping
+from pmxspec.formulas import library, mathml, provenance, sentences
+from pmxspec.formulas.syntax import FormulaError
+from pmxspec.validation.findings import Finding, warning
 from specs.editor import mappings
 
 
@@ -64,7 +65,7 @@ def panel(request: HttpRequest, document: Document, path: str) -> HttpResponse:
                 plan, _on_offer(document), target or "", text
             )
             context["trial"] = trial = Trial(plan, text, target, request.GET.dict())
-            context["words"] = words.sentences(text, plan.library.formulas)
+            context["words"] = sentences.sentences(text, plan.library.formulas)
         except FormulaError as error:
             context["error"] = error
             context["pieces"] = (

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from specs.document import (
+from pmxspec.document import (
     ClinicalSource,
     Codelist,
     Confirmation,
@@ -18,9 +18,9 @@ from specs.document import (
     ValueLevel,
     Variable,
 )
-from specs.document.mappings import Mapping, SourceData
-from specs.document.shape import Row
-from specs.document.shells import Population, Shell, ShellSection, Subtitle, TreatmentGroup
+from pmxspec.document.base import Row
+from pmxspec.document.displays import Population, Shell, ShellSection, Subtitle, TreatmentGroup
+from pmxspec.document.mappings import Mapping, SourceData
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from django.shortcuts import render
 from django.utils.safestring import mark_safe
 
 from derivations import published
-from derivations.mappings.maker import Tables
-from derivations.mappings.recipe import Recipe
-from derivations.mappings.vocabulary import WORDS
-from specs.document import Document, cells
-from specs.document.mappings import Mapping
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.step_compiler import Tables
+from pmxspec.derivations.mappings.step_types import WORDS
+from pmxspec.document import Document, cells
+from pmxspec.document.mappings import Mapping
 from specs.editor.editors import Editor
 
 

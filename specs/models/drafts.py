@@ -9,8 +9,8 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models import User
-from specs.document import Document, canonical
-from specs.document.shape import P
+from pmxspec.document import Document, canonical
+from pmxspec.document.base import P
 from specs.models.specifications import Specification, refused_once_approved
 
 

@@ -5,7 +5,7 @@ from django.contrib.postgres.indexes import GinIndex, OpClass
 from django.db import models
 from django.db.models.functions import Upper
 
-from specs.document.variables import list_codes
+from pmxspec.document.variables import list_codes
 from specs.models.specifications import Specification
 
 

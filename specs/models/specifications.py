@@ -12,11 +12,11 @@ from simple_history.models import HistoricalRecords
 
 from accounts.models import Project, Role, User, in_open_project
 from audit.models import append_only
-from specs.document import AttachedFile, Document, canonical
-from specs.document.details import STUDY_DETAILS
-from specs.document.model import STUDY_DOCUMENTS
-from specs.document.shells import DISPLAY_SET
-from templates_lib import builtin
+from pmxspec.builtin import templates
+from pmxspec.document import AttachedFile, Document, canonical
+from pmxspec.document.displays import DISPLAY_SET
+from pmxspec.document.model import STUDY_DOCUMENTS
+from pmxspec.document.study_details import STUDY_DETAILS
 from templates_lib.models import TemplateVersion
 
 if TYPE_CHECKING:
@@ -179,7 +179,7 @@ class Specification(models.Model):
 
     def template_of(self, document: Document) -> Document:
         if document.is_display_set:
-            return builtin.standard_displays()
+            return templates.standard_displays()
         version = self.template_version_of(document)
         return version.document if version else Document()
 

@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from accounts.models import User
-from specs.document import Document
-from specs.document.rules.findings import Finding, warning
-from specs.document.rules.limits import plain_number
-from specs.document.variables import list_codes
+from pmxspec.document import Document
+from pmxspec.document.constraints import plain_number
+from pmxspec.document.variables import list_codes
+from pmxspec.validation.findings import Finding, warning
 from specs.models import Definition, Occurrence, Specification
 
 _SHOWN = 80

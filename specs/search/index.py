@@ -7,10 +7,10 @@ from typing import Any
 
 from django.db import transaction
 
-from specs.document import Document, cells
-from specs.document.details import STUDY_DETAILS
-from specs.document.shape import Row
-from specs.document.variables import list_codes
+from pmxspec.document import Document, cells
+from pmxspec.document.base import Row
+from pmxspec.document.study_details import STUDY_DETAILS
+from pmxspec.document.variables import list_codes
 from specs.models import Definition, Occurrence, Specification
 
 

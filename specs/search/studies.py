@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from accounts.models import User
-from specs.document import ClinicalSource, Document, IncludedStudy, PkSource
+from pmxspec.document import ClinicalSource, Document, IncludedStudy, PkSource
 from specs.models import Specification, SpecificationQuerySet
 
 

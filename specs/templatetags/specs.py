@@ -7,7 +7,7 @@ from django import template
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
-from specs.document import cells, diff
+from pmxspec.document import cells, diff
 from specs.jinja import environment
 from specs.search.queries import Result
 

@@ -19,8 +19,8 @@ from accounts.rights import Right, SignedInRequest, may, requires
 from audit import privacy, trail
 from audit.forms import TrailForm
 from audit.models import Event
-from specs.document import spreadsheet
-from specs.document.edition import timestamp
+from pmxspec.document import spreadsheet
+from pmxspec.document.edition import timestamp
 from specs.views.browsing import download
 from specs.views.finding import find_spec
 

@@ -6,8 +6,8 @@ from django.views.decorators.http import require_safe
 
 from accounts.rights import Right, SignedInRequest, requires
 from audit import trail
+from pmxspec.document import cells
 from specs import findings, listed, storage, template_updates
-from specs.document import cells
 from specs.forms import FilterForm
 from specs.models import Specification, Version
 from specs.views.finding import find_spec, find_version, refusals_shown

@@ -6,7 +6,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from accounts.rights import Right, SignedInRequest, requires
-from specs.document import diff, pooling
+from pmxspec.document import diff, pooling
 from specs.models import Draft, Specification, Version
 from specs.views.finding import find_spec
 

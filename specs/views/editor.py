@@ -11,12 +11,13 @@ from django.views.decorators.http import require_POST, require_safe
 
 from accounts.models import User
 from accounts.rights import Right, SignedInRequest, requires
+from pmxspec.document import Derivation, Document, Flag, Variable
+from pmxspec.document.base import Row
+from pmxspec.editing import reuse, template
 from specs import findings, study_datasets, template_updates
 from specs.actions import attachments, drafts
 from specs.actions.guards import Refused
 from specs.actions.saving import Batch
-from specs.document import Derivation, Document, Flag, Variable, reuse, template
-from specs.document.shape import Row
 from specs.editor import endpoints
 from specs.editor.editors import DISPLAYS, DRAFT, editor_of
 from specs.forms import SearchForm, UploadForm

@@ -5,15 +5,15 @@ from django.db import transaction
 from accounts.models import User
 from accounts.rights import Right, require
 from audit import trail
-from displays.models import CallTemplate
+from pmxspec.document import Document, General, IncludedStudy, Information
+from pmxspec.document.displays import DISPLAY_SET
 from reviews.editors import take_in
 from specs.actions import creation
 from specs.actions.guards import Refused
-from specs.document import Document, General, IncludedStudy, Information
-from specs.document.shells import DISPLAY_SET
 from specs.models import Specification
 from studies import actions as studies
 from studies import contents
+from studies.displays.models import CallTemplate
 from studies.models import Study
 
 

@@ -3,8 +3,8 @@ from typing import Any
 from django.contrib import admin
 
 from accounts.admin import KeptAdmin
-from displays import actions
-from displays.models import CallTemplate
+from studies.displays import actions
+from studies.displays.models import CallTemplate
 
 
 @admin.register(CallTemplate)

@@ -2,7 +2,7 @@ from django.apps import AppConfig
 
 
 class DisplaysConfig(AppConfig):
-    name = "displays"
+    name = "studies.displays"
 
     def ready(self) -> None:
-        from displays import receivers  # noqa: F401
+        from studies.displays import receivers  # noqa: F401

@@ -4,10 +4,10 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from exports.renderers.errors import RenderError
-from specs.document import Edition
-from specs.document.shells import Kind
-from templates_lib import builtin
+from pmxspec.builtin import templates
+from pmxspec.document import Edition
+from pmxspec.document.displays import Kind
+from pmxspec.writers.errors import RenderError
 
 
 class CallTemplate(models.Model):
@@ -29,9 +29,9 @@ class CallTemplate(models.Model):
 
     def clean(self) -> None:
         """It is tried on the standard display of its kind."""
-        from shells.programs import call_templates
+        from pmxspec.programs import call_templates
 
-        library = builtin.standard_displays()
+        library = templates.standard_displays()
         shell = next((s for s in library.displays if s.kind == self.kind), library.displays[0])
         try:
             call_templates.render(Edition.of(library), shell, self.text)

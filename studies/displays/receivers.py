@@ -3,7 +3,7 @@ from typing import Any
 from django.dispatch import receiver
 
 from accounts.models import User
-from specs.document import Document
+from pmxspec.document import Document
 from specs.models import Specification
 from specs.signals import datasets_wanted
 from studies import contents

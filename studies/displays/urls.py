@@ -1,6 +1,6 @@
 from django.urls import path
 
-from displays import views
+from studies.displays import views
 
 app_name = "displays"
 urlpatterns = [

@@ -8,23 +8,23 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from accounts.rights import Right, SignedInRequest, requires
-from config import pools
 from derivations import published
-from displays import actions
-from displays.models import CallTemplate
-from exports.renderers.errors import RenderError
+from jobs.subprocesses import pools
+from pmxspec.builtin import templates
+from pmxspec.document import Document, Edition
+from pmxspec.document.displays import DISPLAY_SET
+from pmxspec.document.text_files import as_file
+from pmxspec.writers.errors import RenderError
 from reviews.editions import edition_of
 from reviews.editors import of_current
 from specs.actions.guards import Refused
-from specs.document import Document, Edition
-from specs.document.shells import DISPLAY_SET
-from specs.document.text_files import as_file
 from specs.models import Specification
 from specs.views import browsing
 from specs.views.finding import find_spec, refusals_shown
 from studies import contents
+from studies.displays import actions
+from studies.displays.models import CallTemplate
 from studies.views import find_study
-from templates_lib import builtin
 
 _SHIPPED = {"(library)": "The standard library", "(blank)": "A blank set"}
 
@@ -46,7 +46,7 @@ class StartForm(forms.Form):
             spec = self.others.get(slug=chosen)
             origin = str(spec.latest or f"The draft of {spec}")
             return spec.current_document, origin, of_current(spec)
-        shipped = builtin.standard_displays() if chosen == "(library)" else Document()
+        shipped = templates.standard_displays() if chosen == "(library)" else Document()
         return shipped, _SHIPPED[chosen], set()
 
 
@@ -71,7 +71,7 @@ def of_a_study(request: SignedInRequest, key: UUID) -> HttpResponse:
 @requires(Right.READ)
 def mock_ups(request: SignedInRequest, slug: str) -> HttpResponse:
     """For the review page, or of one display for the editor."""
-    from shells import preview
+    from pmxspec.displays import preview
 
     document, wanted = _edition(request, slug).document, request.GET.get("display")
     shells = [each for each in document.displays if wanted in (None, each.id)]
@@ -82,18 +82,18 @@ def mock_ups(request: SignedInRequest, slug: str) -> HttpResponse:
 @never_cache
 @requires(Right.READ)
 def download(request: SignedInRequest, slug: str, format_key: str) -> HttpResponse:
-    from shells import outputs
+    from pmxspec.formats import display_outputs
 
     edition = _edition(request, slug)
-    if not (format_ := outputs.FORMATS.get(format_key)):
+    if not (format_ := display_outputs.FORMATS.get(format_key)):
         raise Http404
     given = (edition, format_key, edition.document.displays, CallTemplate.in_use())
     with refusals_shown(request):
         try:
-            content = pools.render(partial(outputs.without_data, *given))
+            content = pools.render(partial(display_outputs.without_data, *given))
         except RenderError as error:
             raise Refused(f"{format_.title} could not be made. {error}") from None
-        return browsing.download(content, outputs.filename(*given), format_.media_type)
+        return browsing.download(content, display_outputs.filename(*given), format_.media_type)
     return redirect("specs:detail", slug)
 
 

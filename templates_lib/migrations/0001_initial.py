@@ -10,7 +10,7 @@ import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
 
-import specs.document.shape
+import pmxspec.document.base
 
 
 class Migration(migrations.Migration):
@@ -205,7 +205,7 @@ class Migration(migrations.Migration):
                 (
                     "key",
                     models.CharField(
-                        default=specs.document.shape.new_id,
+                        default=pmxspec.document.base.new_id,
                         help_text="Identifies the row from version to version.",
                         max_length=64,
                         validators=[
@@ -431,7 +431,7 @@ class Migration(migrations.Migration):
                 (
                     "key",
                     models.CharField(
-                        default=specs.document.shape.new_id,
+                        default=pmxspec.document.base.new_id,
                         help_text="Identifies the row from version to version.",
                         max_length=64,
                         validators=[
@@ -521,7 +521,7 @@ class Migration(migrations.Migration):
                 (
                     "key",
                     models.CharField(
-                        default=specs.document.shape.new_id,
+                        default=pmxspec.document.base.new_id,
                         help_text="Identifies the row from version to version.",
                         max_length=64,
                         validators=[
@@ -598,7 +598,7 @@ class Migration(migrations.Migration):
                 (
                     "key",
                     models.CharField(
-                        default=specs.document.shape.new_id,
+                        default=pmxspec.document.base.new_id,
                         help_text="Identifies the row from version to version.",
                         max_length=64,
                         validators=[
@@ -708,7 +708,7 @@ class Migration(migrations.Migration):
                 (
                     "key",
                     models.CharField(
-                        default=specs.document.shape.new_id,
+                        default=pmxspec.document.base.new_id,
                         help_text="Identifies the row from version to version.",
                         max_length=64,
                         validators=[
@@ -755,7 +755,7 @@ class Migration(migrations.Migration):
                 (
                     "key",
                     models.CharField(
-                        default=specs.document.shape.new_id,
+                        default=pmxspec.document.base.new_id,
                         help_text="Identifies the row from version to version.",
                         max_length=64,
                         validators=[
@@ -812,7 +812,7 @@ class Migration(migrations.Migration):
                 (
                     "key",
                     models.CharField(
-                        default=specs.document.shape.new_id,
+                        default=pmxspec.document.base.new_id,
                         help_text="Identifies the row from version to version.",
                         max_length=64,
                         validators=[
@@ -882,7 +882,7 @@ class Migration(migrations.Migration):
                 (
                     "key",
                     models.CharField(
-                        default=specs.document.shape.new_id,
+                        default=pmxspec.document.base.new_id,
                         help_text="Identifies the row from version to version.",
                         max_length=64,
                         validators=[

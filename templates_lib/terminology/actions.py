@@ -5,8 +5,8 @@ from django.db import transaction
 from accounts.models import User
 from accounts.rights import Right, require
 from audit import trail
-from imports.terminology import Codelist
-from terminology.models import Release, StandardList
+from pmxspec.readers.terminology import Codelist
+from templates_lib.terminology.models import Release, StandardList
 
 
 @transaction.atomic

@@ -8,12 +8,12 @@ from django.contrib import admin, messages
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 
-from config import pools
-from imports import terminology
-from imports.errors import ReadError
-from imports.reading import Note
-from terminology import actions, parsing
-from terminology.models import Release
+from jobs.subprocesses import pools
+from pmxspec.readers import terminology
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Note
+from templates_lib.terminology import actions, in_subprocess
+from templates_lib.terminology.models import Release
 
 
 class ReleaseForm(forms.ModelForm):
@@ -36,7 +36,7 @@ class ReleaseForm(forms.ModelForm):
             return given
         content = given["file"].read(terminology.MAX_MEGABYTES * 2**20 + 1)
         try:
-            read, self.notes = pools.read(partial(parsing.read, given["file"].name, content))
+            read, self.notes = pools.read(partial(in_subprocess.read, given["file"].name, content))
             day = date.fromisoformat(read.version) if read.version else None
         except (ReadError, ValueError) as error:
             raise forms.ValidationError({"file": str(error)}) from None

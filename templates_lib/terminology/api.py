@@ -7,7 +7,7 @@ from ninja.pagination import paginate
 
 from accounts.api import Words
 from accounts.rights import SignedInRequest
-from terminology.models import Release, StandardList
+from templates_lib.terminology.models import Release, StandardList
 
 router = Router(tags=["Library"])
 

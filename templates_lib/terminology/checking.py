@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from specs.document import Codelist, Document, standards
-from specs.document.rules.findings import Finding, error, warning
-from terminology.models import StandardList
+from pmxspec.document import Codelist, Document, standards
+from pmxspec.validation.findings import Finding, error, warning
+from templates_lib.terminology.models import StandardList
 
 
 def check(document: Document) -> list[Finding]:

@@ -1,7 +1,7 @@
 """What a child process does with an uploaded release. Nothing here needs Django."""
 
-from imports import terminology
-from imports.reading import Note, Notes, Source
+from pmxspec.readers import terminology
+from pmxspec.readers.reading import Note, Notes, Source
 
 
 def read(name: str, content: bytes) -> tuple[terminology.Release, tuple[Note, ...]]:

@@ -6,7 +6,7 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models import User
-from specs.document import Codelist, Term, standards
+from pmxspec.document import Codelist, Term, standards
 
 
 class Release(models.Model):

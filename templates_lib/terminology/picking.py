@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from django.db.models import Case, Q, When
 
-from terminology.models import Release, StandardList
+from templates_lib.terminology.models import Release, StandardList
 
 LISTS_SHOWN = 12
 TERMS_SHOWN = 150

@@ -7,7 +7,7 @@ import docx
 from django.test import Client
 
 from accounts.models import User
-from exports.formats import FORMATS
+from pmxspec.formats import FORMATS
 from reviews.editions import edition_of
 from tests.users import PASSWORD
 

@@ -13,8 +13,8 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.mail import send_mail
 
 from config import environment
-from config.commands import remote
-from imports.errors import ReadError
+from pmxspec.readers import remote
+from pmxspec.readers.errors import ReadError
 from tests.accounts.provider import Provider, sign_on
 from tests.accounts.test_mail import Inbox
 

@@ -9,7 +9,7 @@ from django.test import Client
 from accounts import actions, changes, second_factor
 from accounts.models import AccountChange, User
 from audit import trail
-from exports.renderers import report
+from pmxspec.writers import report
 from reviews.actions import signatures
 from reviews.editions import edition_of
 from tests.accounts.site import (

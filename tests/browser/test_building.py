@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
+from pmxspec.builtin import examples
 from specs.actions import creation
-from templates_lib import examples
 from tests.browser.editor import cell, click, download, saved
 
 

@@ -1,10 +1,10 @@
 from playwright.sync_api import expect
 
-from tests.checks.test_checks import start
-from tests.datasets.adppk import delivered
-from tests.datasets.test_rules import put
 from tests.documents import complete
 from tests.fixtures.specs import submitted
+from tests.jobs.checks.test_checks import start
+from tests.pmxspec.data.adppk import delivered
+from tests.pmxspec.data.test_rules import put
 
 
 def test_upload_wait_read_and_waive(open_page, author, shared, tmp_path, mail, check, settings):

@@ -1,9 +1,9 @@
 from playwright.sync_api import expect
 
+from pmxspec.builtin import examples
+from pmxspec.document import Study
 from specs.actions import creation
-from specs.document import Study
 from studies import actions as studies
-from templates_lib import examples
 from tests.browser.editor import cell, click, download, saved
 
 

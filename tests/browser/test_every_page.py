@@ -14,23 +14,23 @@ from django.utils.http import urlsafe_base64_encode
 from accounts import tokens
 from accounts.models import Project, Role, User
 from config import demo, manual
-from directories import actions as directories
-from directories.models import Layout
-from displays.models import CallTemplate
-from esub import actions as esub
+from exports.directories import actions as directories
+from exports.directories.models import Layout
+from exports.esub import actions as esub
+from imports.uploads import actions as uploads
+from imports.uploads.models import Upload
 from specs.actions import creation
 from specs.models import Specification
+from studies.displays.models import CallTemplate
 from studies.models import Study
 from templates_lib import actions as templates
 from templates_lib.models import TemplateVariable
-from terminology import actions as terminology
+from templates_lib.terminology import actions as terminology
 from tests.browser.editor import saved
 from tests.config.test_routes import ROUTES
 from tests.fixtures.browser import SERIOUS
 from tests.fixtures.specs import batch, edit, finished_check, started_build
-from tests.terminology.releases import RELEASE
-from uploads import actions as uploads
-from uploads.models import Upload
+from tests.templates_lib.terminology.releases import RELEASE
 
 FILES_AND_FRAGMENTS = """
     specs:warnings

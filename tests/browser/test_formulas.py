@@ -3,9 +3,9 @@ from playwright.sync_api import expect
 
 from derivations import actions
 from derivations.models import Formula
+from pmxspec.builtin import examples
 from specs.actions import creation
 from specs.models import Draft
-from templates_lib import examples
 from tests.browser.editor import cell, click, saved
 from tests.derivations.test_provenance import FORGED, holding
 

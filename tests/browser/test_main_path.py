@@ -6,11 +6,11 @@ import polars as pl
 import pytest
 from playwright.sync_api import expect
 
-from specs.document import template
-from specs.document.rules.guidance import INSTRUCTIONS
+from pmxspec.editing import template
+from pmxspec.validation.guidance import INSTRUCTIONS
 from tests.browser.editor import cell, click, download, saved
-from tests.exports import reading
 from tests.fixtures.users import PASSWORD
+from tests.pmxspec.writers import reading
 
 MANDATORY = {
     "title": "Population PK of PMX-240",

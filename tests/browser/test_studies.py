@@ -2,17 +2,17 @@
 
 from playwright.sync_api import expect
 
-from specs.document import Study as Details
+from pmxspec.document import Study as Details
 from specs.models import Specification
 from studies import actions
 from studies.models import Study
-from terminology import actions as terminology
+from templates_lib.terminology import actions as terminology
 from tests.browser.editor import cell, click, download, saved
-from tests.exports import reading
 from tests.fixtures.specs import sign
 from tests.fixtures.users import PASSWORD
-from tests.imports.test_define import DEFINE
-from tests.terminology.releases import RELEASE
+from tests.pmxspec.readers.test_define import DEFINE
+from tests.pmxspec.writers import reading
+from tests.templates_lib.terminology.releases import RELEASE
 
 
 def test_import_edit_and_export(open_page, author, admin, check):

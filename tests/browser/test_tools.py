@@ -1,13 +1,13 @@
 from playwright.sync_api import expect
 
-from directories.models import Layout
+from exports.directories.models import Layout
+from pmxspec.builtin import examples
 from specs.actions import creation
 from specs.models import Draft
-from templates_lib import examples
 from tests.browser.editor import cell, click, download, saved
 from tests.documents import changed
-from tests.exports import reading
 from tests.fixtures.specs import sign, submitted
+from tests.pmxspec.writers import reading
 
 
 def test_finding_adding_and_being_warned(open_page, author, spec):

@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 
 from tests.browser.editor import cell, download, saved
 from tests.documents import AWKWARD, NON_LATIN
-from tests.exports import reading
 from tests.fixtures.users import PASSWORD
+from tests.pmxspec.writers import reading
 
 
 def test_from_a_template_to_a_signed_file_in_s3(

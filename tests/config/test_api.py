@@ -13,14 +13,14 @@ from accounts import tokens
 from accounts.models import Token
 from audit import trail
 from config.api import api
-from specs.document import Study
+from imports.uploads.models import Upload
+from pmxspec.document import Study
 from specs.models import Specification
 from studies import actions as studies
-from terminology import actions as terminology
-from tests.checks.test_checks import DATA
+from templates_lib.terminology import actions as terminology
 from tests.fixtures.specs import finished_check, revise, sign, submitted
-from tests.terminology.releases import RELEASE
-from uploads.models import Upload
+from tests.jobs.checks.test_checks import DATA
+from tests.templates_lib.terminology.releases import RELEASE
 
 
 class Caller:

@@ -5,15 +5,15 @@ from contextlib import suppress
 
 import pytest
 
-from datasets import checking, reports
-from derivations.language.compiler import Compiler
-from derivations.plan import Plan
-from imports import formats
-from imports.errors import ReadError
-from imports.pmwebspec import dump
-from imports.reading import Source
-from specs.document import Edition, cells, conditions
-from templates_lib import builtin
+from pmxspec.builtin import templates
+from pmxspec.checks import checking, reports
+from pmxspec.derivations.plan import Plan
+from pmxspec.document import Edition, cells, conditions
+from pmxspec.formulas.compiler import Compiler
+from pmxspec.readers import formats
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.pmwebspec import dump
+from pmxspec.readers.reading import Source
 from tests import documents
 
 PIECES = [
@@ -35,7 +35,7 @@ def damaged(sample, chance):
 
 def targets(shared, scratch):
     """By name: sound samples, and what reads one."""
-    template, nonmem = builtin.load("PPK-CDISC"), shared / "corpus/datasets/nonmem"
+    template, nonmem = templates.load("PPK-CDISC"), shared / "corpus/datasets/nonmem"
     plan, edition = Plan(template), Edition.of(documents.complete())
 
     def formula(content):

@@ -7,14 +7,14 @@ from django.db import connections
 from django_tasks_db.models import DBTaskResult
 
 from accounts import mail
-from checks import jobs
 from config import worker
 from exports import actions as exports
 from exports import stored
-from exports.formats import FORMATS
 from exports.models import Delivery
-from tests.checks.test_checks import start
+from jobs.checks import jobs
+from pmxspec.formats import FORMATS
 from tests.config.launcher import eventually
+from tests.jobs.checks.test_checks import start
 
 
 @pytest.fixture

@@ -7,13 +7,13 @@ from django.contrib import admin as django_admin
 from django.urls import get_resolver, reverse
 
 from accounts.models import Project
-from directories import actions as directories
-from directories.models import Layout
+from exports.directories import actions as directories
+from exports.directories.models import Layout
+from imports.uploads import actions as uploads
+from pmxspec.document import Study
 from reviews.actions import comments, requests
-from specs.document import Study
 from studies import actions as studies
 from tests.fixtures.specs import finished_check, started_build, submitted
-from uploads import actions as uploads
 
 EVERYBODY = "author approver programmer admin"
 ROUTES = {

@@ -4,8 +4,9 @@ import runpy
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
-from config import environment, limits
+from config import environment
 from config.paths import ROOT
+from pmxspec import limits
 
 
 @pytest.fixture

@@ -1,22 +1,25 @@
 import json
-from pathlib import Path
 
 import pytest
 
-from derivations import actions, library
+from config.paths import ROOT
+from derivations import actions
 from derivations.models import Formula
 from exports import stored
-from exports.formats import FORMATS
-from imports import json as reader
+from pmxspec import validation
+from pmxspec.builtin import templates as builtin
+from pmxspec.document import canonical, cells
+from pmxspec.editing import renaming, reuse, template
+from pmxspec.formats import FORMATS
+from pmxspec.formulas import library
+from pmxspec.readers import json as reader
 from specs.actions import drafts, locks
-from specs.document import canonical, cells, renaming, reuse, rules, template
 from specs.editor.formulas import outdated
 from templates_lib import actions as templates
-from templates_lib import builtin
 from templates_lib.models import DefaultFormula, Template
 from tests import documents
-from tests.derivations.building import document
 from tests.fixtures.specs import batch, edit, revise, sign
+from tests.pmxspec.formulas.building import document
 
 ADMIN = "/admin/derivations/formula"
 HAYCOCK = {
@@ -128,7 +131,7 @@ def test_a_variable_arrives_with_what_its_formula_reads():
         "EGFRBL",
     ]
     assert [formula.name for formula in spec.formulas] == ["ckd_epi_2009", "schwartz"]
-    assert {finding.rule for finding in rules.check(spec)} == {"mandatory"}
+    assert {finding.rule for finding in validation.check(spec)} == {"mandatory"}
 
 
 def test_a_borrowed_formula_brings_inputs_that_are_bound_by_meaning():
@@ -167,7 +170,7 @@ def test_an_untouched_built_in_template_is_renewed_and_an_edited_one_is_not(admi
 
 
 def test_a_document_of_schema_1_is_read_and_written_byte_for_byte():
-    content = (Path(__file__).parents[1] / "frozen/schema-1.json").read_text(encoding="utf-8")
+    content = (ROOT / "tests/frozen/schema-1.json").read_text(encoding="utf-8")
     assert canonical.digest(content).startswith("fa6e7b45da7ee0b3")
     assert canonical.dumps(reader.read(content.encode())) == content
 

@@ -13,26 +13,29 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from accounts import tokens
 from config.cli import main
-from derivations import actions, library, quotations
+from derivations import actions
 from derivations.models import Formula
 from exports import stored
-from exports.formats import FORMATS
 from exports.models import Export
-from imports import formats
-from shells import outputs
+from pmxspec import validation
+from pmxspec.builtin import examples
+from pmxspec.derivations import quoted_formulas
+from pmxspec.document import Edition, Study, canonical, cells, pooling
+from pmxspec.document.formulas import Input
+from pmxspec.editing import reuse
+from pmxspec.formats import FORMATS, display_outputs
+from pmxspec.formulas import library
+from pmxspec.readers import formats
 from specs import findings
 from specs.actions import creation, drafts, locks
 from specs.actions.guards import Refused
-from specs.document import Edition, Study, canonical, cells, pooling, reuse, rules
-from specs.document.formulas import Input
 from studies import actions as studies
 from templates_lib import actions as templates
-from templates_lib import examples
 from tests import documents
-from tests.derivations.building import document
 from tests.derivations.test_library import change
-from tests.exports import reading
 from tests.fixtures.specs import batch, sign, submit, submitted
+from tests.pmxspec.formulas.building import document
+from tests.pmxspec.writers import reading
 
 BMI = library.builtin()["bmi"]
 FORGED = BMI.replace(expression="weight / (height / 100) ^ 3")
@@ -115,12 +118,14 @@ def test_the_built_in_versions_never_change_and_call_no_other():
     ids=str,
 )
 def test_any_difference_is_an_error_without_a_site(changes):
-    assert about_copies(rules.check(holding(BMI.replace(**changes)))) == [("error", "library-copy")]
+    assert about_copies(validation.check(holding(BMI.replace(**changes)))) == [
+        ("error", "library-copy")
+    ]
 
 
 def test_a_true_copy_has_no_mark_whatever_its_row_id():
     spec = holding(BMI.replace(id="other"))
-    assert about_copies(rules.check(spec)) == []
+    assert about_copies(validation.check(spec)) == []
     program = FORMATS["r"].render(Edition.of(spec)).decode()
     assert "# bmi, version 1: Body mass index." in program
     assert "# Source: Keys" in program
@@ -136,7 +141,7 @@ def test_a_file_cannot_vouch_for_its_own_copy():
 
 def test_a_true_copy_does_not_hide_a_second_one_of_its_name():
     spec = holding(BMI, FORGED.replace(id="second"))
-    assert about_copies(rules.check(spec)) == [("error", "library-copy")]
+    assert about_copies(validation.check(spec)) == [("error", "library-copy")]
     assert library.pinned(spec, dict).formulas == spec.formulas[1:]
 
 
@@ -191,8 +196,8 @@ def test_a_display_with_a_changed_copy_still_has_its_program(key):
     content = examples.load("pilot-displays")
     shell = content.displays[0].replace(where="bmi(70 [kg], 170 [cm]) > 0")
     content = content.replace(displays=[shell], formulas=[FORGED])
-    outputs.require_sound(content)
-    program = import_module(f"shells.programs.{key}").render(Edition.of(content), shell)
+    display_outputs.require_sound(content)
+    program = import_module(f"pmxspec.programs.{key}.display").render(Edition.of(content), shell)
     assert reading.squeezed(CHANGED) in text_of(key, program.encode())
 
 
@@ -209,7 +214,7 @@ def test_the_site_knows_the_versions_that_its_admins_published(site, admin, auth
         spec = holding(copy, formula=f"{copy.name}(WT, 170 [cm])")
         found = [each.message for each in findings.errors(spec)]
         assert [message in each for each in found] == [True] * bool(message)
-        assert about_copies(rules.check(spec)) == [("warning", "library-unconfirmed")]
+        assert about_copies(validation.check(spec)) == [("warning", "library-unconfirmed")]
 
     spec = submitted(author, holding(second))
     for key in ("r", "sas", "python", "define-xml", "define-xml-2.0", "esub-csv", "docx"):
@@ -270,7 +275,7 @@ def test_keeping_a_copy_renames_it_and_its_callers_and_changes_no_result(obese, 
         ("bmi_own", 0, "", FORGED.expression),
         ("obese_own", 0, "", "if bmi_own(weight, height) >= 30 then 1 else 0"),
     ]
-    assert about_copies([*rules.check(kept), *findings.check(author, spec, kept)]) == []
+    assert about_copies([*validation.check(kept), *findings.check(author, spec, kept)]) == []
 
     both = "bmi_own(WT, 170 [cm]) - bmi(WT, 170 [cm])"
     save(spec, {"op": "set", "path": "derivations.d1.formula", "value": both})
@@ -282,7 +287,9 @@ def test_keeping_a_copy_renames_it_and_its_callers_and_changes_no_result(obese, 
 def test_a_copy_that_only_a_mapping_calls_is_found_and_can_be_kept(site, author, save):
     step = {"id": "m", "step": "derive", "target": "B", "value": "bmi(70 [kg], 170 [cm])"}
     content = holding(FORGED, formula="").replace(mappings=[step])
-    assert [f.path for f in rules.check(content) if f.rule == "library-copy"] == ["formulas.bmi"]
+    assert [f.path for f in validation.check(content) if f.rule == "library-copy"] == [
+        "formulas.bmi"
+    ]
     spec = creation.from_document(actor=author, document=content)
     kept = save(spec, {"op": "keep-formula", "name": "bmi"})
     assert kept.mappings[0].value == "bmi_own(70 [kg], 170 [cm])"
@@ -291,7 +298,7 @@ def test_a_copy_that_only_a_mapping_calls_is_found_and_can_be_kept(site, author,
 def test_a_borrowed_variable_brings_the_finding_with_the_copy():
     source = document({"R": "bmi()"}, R={"unit": "kg/m2"}).replace(formulas=[FORGED])
     spec = reuse.borrow(documents.complete(variables=()), source, cells.get(source, "variables.R"))
-    assert about_copies(rules.check(spec)) == [("error", "library-copy")]
+    assert about_copies(validation.check(spec)) == [("error", "library-copy")]
 
 
 def test_a_copy_with_other_units_is_an_obstacle_to_pooling():
@@ -343,7 +350,7 @@ def test_a_quotation_in_a_define_is_marked_unless_it_is_true(old, new, mark):
 def test_a_quotation_without_room_for_its_mark_loses_nothing():
     words = "bmi, version 1: BMI.\nInputs: none.\n".ljust(50_000, "x")
     spec = documents.changed(documents.complete(), derivations__d1__algorithm=words)
-    assert quotations.marked(spec, lambda *_: None) == spec
+    assert quoted_formulas.marked(spec, lambda *_: None) == spec
 
 
 def test_a_long_chain_of_copies_is_followed_once_and_not_for_each_formula(monkeypatch):
@@ -351,14 +358,14 @@ def test_a_long_chain_of_copies_is_followed_once_and_not_for_each_formula(monkey
     chain = [BMI.replace(id=f"f{n}", name=f"f{n}", expression=f"f{n + 1}()") for n in range(size)]
     spec = document({f"R{n}": "f0()" for n in range(size)}).replace(formulas=chain)
     monkeypatch.setattr(library, "called", lambda texts: read.append(1) or called(texts))
-    assert len(list(rules.formulas.check_copies(spec))) >= size
+    assert len(list(validation.formulas.check_copies(spec))) >= size
     assert len(read) <= 2 * size
 
 
 def test_a_false_quotation_that_came_in_earlier_is_a_finding():
     words = "bmi, version 1: Body mass index.\nweight / height\nInputs: weight (kg), height (cm)."
     spec = documents.changed(documents.complete(), derivations__d1__algorithm=words)
-    assert about_copies(rules.check(spec)) == [("warning", "library-quotation")]
+    assert about_copies(validation.check(spec)) == [("warning", "library-quotation")]
 
 
 @pytest.mark.parametrize(

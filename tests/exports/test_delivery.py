@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from exports import actions, stored
-from exports.formats import FORMATS
 from exports.models import Export
+from pmxspec.formats import FORMATS
 from specs.actions.guards import Refused
 from tests.fixtures.specs import sign
 

@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from config import isolation
+from jobs.subprocesses import isolation
 
 
 def grow(*_):

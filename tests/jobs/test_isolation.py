@@ -10,10 +10,10 @@ from functools import partial
 import psutil
 import pytest
 
-from config import isolation, scratch, tracebacks
-from datasets import checking
-from tests.config import misbehaving
+from jobs.subprocesses import isolation, scratch, tracebacks
+from pmxspec.checks import checking
 from tests.config.launcher import alive, eventually
+from tests.jobs import misbehaving
 
 LIMITS = isolation.Limits(megabytes=200, seconds=60)
 SECRET = "HIV-" + "POSITIVE"  # A traceback shows this file's lines.

@@ -490,9 +490,9 @@ def padding_in_xpt(folder):
 
 EIGHT_JOINS = "{{ titles" + "|map('join', title)" * 8 + "|join }}"
 RENDER = """import sys
-from exports.renderers.errors import RenderError
-from shells.programs import call_templates
-from specs.document import Edition
+from pmxspec.writers.errors import RenderError
+from pmxspec.programs import call_templates
+from pmxspec.document import Edition
 from templates_lib import examples
 document = examples.load("standard-displays")
 try:

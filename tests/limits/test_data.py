@@ -11,14 +11,15 @@ import pyarrow.parquet as pq
 import pyreadstat
 import pytest
 
-from config import limits
 from config.cli import main
 from config.paths import ROOT
-from datasets import conforming, files
-from datasets.files import dataset_json, xpt
-from datasets.table import Column, Table
-from imports.errors import ReadError
-from specs.document import Document, General, Variable
+from pmxspec import limits
+from pmxspec.building import conforming
+from pmxspec.data import files
+from pmxspec.data.files import dataset_json, xpt
+from pmxspec.data.table import Column, Table
+from pmxspec.document import Document, General, Variable
+from pmxspec.readers.errors import ReadError
 from tests.limits import cases
 
 FRAME = pl.DataFrame(

@@ -3,20 +3,20 @@
 import polars as pl
 import pytest
 
-from config import limits
-from datasets import checking
-from datasets.sources import Sources
-from derivations import library
-from derivations.language import compiler, units
-from derivations.plan import Plan
-from exports.renderers.errors import RenderError
-from imports.errors import ReadError
-from shells import outputs, preview
-from shells.programs import call_templates
-from specs.document import Derivation, Document, Edition
-from specs.document.rules.formulas import check_formulas
-from templates_lib import examples
-from tests.derivations.building import document, problems
+from pmxspec import limits
+from pmxspec.building.sources import Sources
+from pmxspec.builtin import examples
+from pmxspec.checks import checking
+from pmxspec.derivations.plan import Plan
+from pmxspec.displays import preview
+from pmxspec.document import Derivation, Document, Edition
+from pmxspec.formats import display_outputs
+from pmxspec.formulas import compiler, library, units
+from pmxspec.programs import call_templates
+from pmxspec.readers.errors import ReadError
+from pmxspec.validation.formulas import check_formulas
+from pmxspec.writers.errors import RenderError
+from tests.pmxspec.formulas.building import document, problems
 
 DISPLAYS = examples.load("standard-displays")
 WORDY = DISPLAYS.displays[1].replace(title="x" * 2_000, footnotes="y" * 50_000)
@@ -140,7 +140,7 @@ def display(tmp_path, sections):
     shell = DISPLAYS.displays[1].replace(sections=sections, columns="Each value")
     types = [{"name": "ADSL", "texts": "USUBJID ITTFL TRT01P SITEID", "numbers": "AGE"}]
     spec = DISPLAYS.replace(displays=[shell], sources=types)
-    return outputs.results(spec, [shell], Sources.in_folders([tmp_path]))
+    return display_outputs.results(spec, [shell], Sources.in_folders([tmp_path]))
 
 
 def test_a_display_is_refused_before_its_rows_are_made(tmp_path):
@@ -157,7 +157,7 @@ def test_mock_ups_have_the_limits_of_displays(monkeypatch):
     monkeypatch.setattr(limits, "DISPLAY_CELLS", 100)
     shell = DISPLAYS.displays[1]
     with pytest.raises(RenderError, match=r"With the displays before it, there are .* cells"):
-        outputs.without_data(Edition.of(DISPLAYS), "rtf", [shell] * 9, {})
+        display_outputs.without_data(Edition.of(DISPLAYS), "rtf", [shell] * 9, {})
     monkeypatch.setattr(limits, "DISPLAY_CELLS", 10)
     assert "has no preview yet. It would have" in preview.as_html(DISPLAYS, [shell])
 

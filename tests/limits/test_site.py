@@ -5,8 +5,8 @@ from django.core.files.base import ContentFile
 
 from derivations.actions import Unusable, check
 from derivations.models import Formula
-from imports import files
-from tests.builds.test_builds import drafted
+from pmxspec.readers import files
+from tests.jobs.builds.test_builds import drafted
 from tests.limits import cases
 
 

@@ -47,7 +47,11 @@ def modules():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
     packages = settings["tool"]["importlinter"]["root_packages"]
     paths = sorted(path for package in packages for path in (ROOT / package).rglob("*.py"))
-    return {path.relative_to(ROOT): ast.parse(path.read_text()) for path in paths}
+    return {
+        path.relative_to(ROOT): ast.parse(path.read_text())
+        for path in paths
+        if path.parent.name != "templates"
+    }
 
 
 @cache

@@ -4,10 +4,10 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from datasets import files
-from exports.formats import FORMATS
-from imports.errors import NotUnderstood
-from specs.document import Edition
+from pmxspec.data import files
+from pmxspec.document import Edition
+from pmxspec.formats import FORMATS
+from pmxspec.readers.errors import NotUnderstood
 from tests import documents
 
 
@@ -35,9 +35,9 @@ def _programs(_):
 
 EXERCISES = {
     "config.middleware": lambda module: module._file_megabytes("/"),
-    "datasets.files.delimited": _data_files,
-    "datasets.files.rows": lambda module: module._abbreviates("WT", "WEIGHT"),
-    "datasets.files.unsupported": lambda module: module.refuse(Path("a.csv"), b"ID", b"ID"),
-    "exports.renderers.scripts.printer": _programs,
-    "imports.codes": _codes,
+    "pmxspec.data.files.delimited": _data_files,
+    "pmxspec.data.files.rows": lambda module: module._abbreviates("WT", "WEIGHT"),
+    "pmxspec.data.files.unsupported": lambda module: module.refuse(Path("a.csv"), b"ID", b"ID"),
+    "pmxspec.programs.scripts.printer": _programs,
+    "pmxspec.readers.codes": _codes,
 }

@@ -4,7 +4,7 @@ from django.core.exceptions import PermissionDenied
 from accounts.models import User
 from audit import trail
 from exports import stored
-from exports.formats import FORMATS
+from pmxspec.formats import FORMATS
 from reviews import baseline
 from reviews.actions import requests, signatures
 from reviews.models import ApprovalRequest, Return

@@ -10,14 +10,14 @@ from django.utils import timezone
 
 from accounts import tokens
 from accounts.models import Identity
-from displays import actions as displays
+from pmxspec.builtin import examples
+from pmxspec.document import Confirmation, Study, canonical
 from reviews.actions import requests, signatures
 from specs.actions import attachments, creation, drafts, locks, versions
 from specs.actions.guards import Refused
-from specs.document import Confirmation, Study, canonical
 from specs.models import Draft, Specification
 from studies import actions as studies
-from templates_lib import examples
+from studies.displays import actions as displays
 from tests import documents
 from tests.accounts.site import add, change, person
 from tests.fixtures.specs import edit, revise, sign, submit, submitted

@@ -2,11 +2,11 @@ import pytest
 from django.db import DatabaseError, connection, transaction
 
 from audit import trail
+from pmxspec.document import Flag
 from reviews.actions import signatures
 from reviews.models import Signature
 from specs.actions import locks, versions
 from specs.actions.guards import Refused
-from specs.document import Flag
 from tests import documents
 from tests.fixtures.specs import edit, sign, submit, submitted
 from tests.fixtures.users import PASSWORD

@@ -6,11 +6,11 @@ import pytest
 from django.db import IntegrityError
 
 from audit import trail
+from pmxspec.builtin import examples
 from specs.actions import creation, custody, drafts, locks
 from specs.actions.guards import Refused, Stale
 from specs.models import Draft, Specification
 from templates_lib import actions as templates
-from templates_lib import examples
 from templates_lib.models import TemplateVariable
 from tests.fixtures.specs import batch, edit, revise, sign, submit, submitted
 

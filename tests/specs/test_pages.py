@@ -4,9 +4,9 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from pmxspec.document import IncludedStudy
 from reviews.actions import comments, requests
 from specs.actions import creation, locks
-from specs.document import IncludedStudy
 from tests import documents
 from tests.fixtures.specs import batch, edit, sign, submit, submitted
 

@@ -1,8 +1,8 @@
 import pytest
 
 from exports import bodies
+from pmxspec.document import IncludedStudy, Variable
 from specs.actions import creation, custody, drafts, locks
-from specs.document import IncludedStudy, Variable
 from specs.models import Occurrence
 from specs.search import consistency, index
 from specs.search.queries import Search

@@ -8,26 +8,27 @@ import pytest
 from lxml import html
 
 from audit import trail
-from displays import actions as displays
-from esub import actions as esub
-from exports.formats import FOR_STUDIES
+from config.backup import verification
+from exports.esub import actions as esub
 from exports.stored import File
-from imports import formats
-from imports.reading import Source
-from keeping import verification
+from pmxspec import validation
+from pmxspec.builtin import examples
+from pmxspec.document import Document, Edition, StudyEdition, canonical
+from pmxspec.document import Study as Details
+from pmxspec.formats import FOR_STUDIES
+from pmxspec.readers import formats
+from pmxspec.readers.reading import Source
 from reviews.actions import comments, requests, signatures
 from specs.actions import creation, custody, locks
 from specs.actions.guards import Refused
-from specs.document import Document, Edition, StudyEdition, canonical, rules
-from specs.document import Study as Details
 from specs.models import Specification
 from studies import actions, contents, submitting
+from studies.displays import actions as displays
 from studies.models import StudyExport
-from templates_lib import examples
 from tests import documents
 from tests.config.test_api import Caller
-from tests.exports import reading
 from tests.fixtures.specs import batch, edit, sign, submit, submitted
+from tests.pmxspec.writers import reading
 
 
 @pytest.fixture
@@ -358,7 +359,7 @@ def test_a_version_of_the_details_is_read_back_as_a_study(study, approve):
 def test_no_other_document_gains_or_may_hold_details():
     assert not {"details", "members"} & set(json.loads(Edition.of(Document()).content))
     stray = documents.complete().replace(details=Details(name="S"))
-    assert [each.rule for each in rules.errors(stray)] == ["study-details"]
+    assert [each.rule for each in validation.errors(stray)] == ["study-details"]
 
 
 def test_a_closed_dataset_is_not_named_to_outsiders(

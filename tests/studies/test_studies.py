@@ -3,14 +3,14 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from audit import trail
+from pmxspec.document import Study as Details
 from specs.actions import creation
 from specs.actions.guards import Refused
-from specs.document import Study as Details
 from studies import actions, checking, contents, submitting
 from studies.models import StudyExport
 from tests.documents import changed, complete
-from tests.exports import reading
 from tests.fixtures.specs import batch, edit, revise, sign, submit, submitted
+from tests.pmxspec.writers import reading
 
 
 def named(author, name, **options):

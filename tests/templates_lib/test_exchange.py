@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from audit import trail
-from specs.document import Term, canonical
+from pmxspec.document import Term, canonical
 from templates_lib import actions
 from templates_lib.models import Template, TemplateVariable
 from tests.documents import changed, complete

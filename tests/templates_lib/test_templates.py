@@ -3,9 +3,11 @@ import csv
 import pytest
 from lxml import etree
 
+from pmxspec import validation
+from pmxspec.builtin import datafiles, examples, templates
+from pmxspec.editing import template
 from specs.actions import creation
-from specs.document import rules, template
-from templates_lib import actions, builtin, datafiles, examples
+from templates_lib import actions
 from templates_lib.models import DefaultFormula, Template, TemplateFlag, TemplateVariable
 from tests.fixtures.programs import evaluated
 
@@ -17,7 +19,7 @@ RACES = ("NOT REPORTED", "OTHER", "UNKNOWN")
 def test_the_variables_are_those_of_the_listing(shared, name):
     with (shared / "templates" / f"{name.lower()}.csv").open() as file:
         listed = list(csv.DictReader(file))
-    variables = builtin.load(name).variables
+    variables = templates.load(name).variables
     assert [(v.name, v.label, v.type, v.required) for v in variables] == [
         (row["name"], row["label"], row["type"], row["required"] == "required") for row in listed
     ]
@@ -29,8 +31,8 @@ def test_each_template_breaks_no_rule_and_is_stored_whole(db):
     actions.install_builtins()
     assert Template.objects.count() == 15
     for stored in Template.objects.all():
-        document = builtin.load(stored.name)
-        assert {finding.rule for finding in rules.check(document)} <= {"mandatory"}
+        document = templates.load(stored.name)
+        assert {finding.rule for finding in validation.check(document)} <= {"mandatory"}
         assert all(variable.notes or variable.guidance for variable in document.variables)
         assert stored.latest.document == document
 
@@ -50,7 +52,7 @@ def test_sdtm_labels_and_types_and_nci_codes_are_those_of_cdisc(shared):
     ours = {
         (name, v.name): (v.label, v.type == "Num")
         for name in ("DM", "EX", "AE", "VS")
-        for v in builtin.load(f"SDTM-{name}").variables
+        for v in templates.load(f"SDTM-{name}").variables
         # That file leaves MedDRA's codes empty, as text. The guide has them as numbers.
         if (name, v.name) in theirs and not (name == "AE" and v.name.endswith("CD"))
     }
@@ -70,12 +72,12 @@ def test_sdtm_labels_and_types_and_nci_codes_are_those_of_cdisc(shared):
     with (shared / "corpus/terminology/CDASH_Terminology_2022-03-25.txt").open() as file:
         codes |= {(row[1], row[4], row[0]) for row in csv.reader(file, delimiter="\t")}
     codes |= {("C74457", text, code) for _, text, code in codes if text in RACES}
-    lists = [each for name in builtin.names() for each in builtin.load(name).codelists]
+    lists = [each for name in templates.names() for each in templates.load(name).codelists]
     assert {(c.nci_code, t.text, t.nci_code) for c in lists for t in c.terms if c.nci_code} <= codes
 
 
 def test_the_formulas_of_a_findings_dataset():
-    document = builtin.load("BDS")
+    document = templates.load("BDS")
     visits = [(1, -1, "Y", 80.0), (2, 0, None, 72.0), (3, 13, None, None)]
     records = [
         dict.fromkeys(v.name for v in document.variables)
@@ -93,11 +95,11 @@ def test_the_formulas_of_a_findings_dataset():
 
 @pytest.mark.parametrize("name", datafiles.names("examples"))
 def test_the_examples_break_no_rule(name):
-    assert rules.check(examples.load(name)) == []
+    assert validation.check(examples.load(name)) == []
 
 
 def test_ppk_starts_with_its_codes_and_flags():
-    document = template.start(builtin.load("PPK-CDISC"))
+    document = template.start(templates.load("PPK-CDISC"))
     assert [flag.number for flag in document.flags] == [1, 2, 3, 4, 6]
     assert document.codelists_by_id()["race"].codes("Num") == {
         "1": "White",
@@ -111,13 +113,13 @@ def test_ppk_starts_with_its_codes_and_flags():
     }
     assert document.general.sort_keys == ("STUDYID", "USUBJID", "AFRLT", "EVID", "DVID")
     assert [v.name for v in document.flag_holders()] == ["FLGREAS", "FLGREASC"]
-    assert {finding.rule for finding in rules.check(document)} == {"mandatory"}
+    assert {finding.rule for finding in validation.check(document)} == {"mandatory"}
 
 
 def test_ppk_has_the_races_of_cdiscs_own_form(shared):
     with (shared / "corpus/concepts/cdisc_crf_specializations_draft.csv").open() as file:
         row = next(row for row in csv.reader(file) if "C74457" in row)
-    races = builtin.load("PPK-CDISC").codelists_by_id()["race"]
+    races = templates.load("PPK-CDISC").codelists_by_id()["race"]
     assert {term.text for term in races.terms} == set(row[row.index("C74457") + 2].split(";"))
 
 

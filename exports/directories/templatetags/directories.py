@@ -2,7 +2,7 @@ from django import template
 from django.db.models import QuerySet
 
 from accounts.models import User
-from directories.models import DirectoryRequest
+from exports.directories.models import DirectoryRequest
 
 register = template.Library()
 

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from datasets.reports.report import Report
+from pmxspec.checks.reports.report import Report
 
 MEDIA_TYPES = {
     "text": "text/plain; charset=utf-8",
@@ -15,4 +15,4 @@ MEDIA_TYPES = {
 def render(report: Report, format_: str) -> bytes:
     if format_ == "json":
         return f"{report.model_dump_json(indent=2, exclude=report.BULK)}\n".encode()
-    return import_module(f"datasets.reports.{format_}").render(report)
+    return import_module(f"{__name__}.{format_}").render(report)

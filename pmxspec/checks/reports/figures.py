@@ -6,10 +6,10 @@ from contextlib import suppress
 
 import polars as pl
 
-from datasets.reports.charts import round_step
-from datasets.reports.report import Figure, Report, Series
-from datasets.rules.delivery import Delivery
-from datasets.rules.rule import Skip
+from pmxspec.checks.reports.charts import round_step
+from pmxspec.checks.reports.report import Figure, Report, Series
+from pmxspec.checks.rules.rule import Skip
+from pmxspec.data.dataset import Delivery
 
 POINTS = 2_500
 SUBJECTS = 60

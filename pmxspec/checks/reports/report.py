@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 from pydantic import BaseModel, Field, computed_field
 
-from specs.document import Document
+from pmxspec.document import Document
 
 CASES_KEPT = 1_000
 _VALUES_SHOWN = 20

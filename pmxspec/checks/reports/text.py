@@ -1,7 +1,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from datasets.reports.report import Finding, Report
+from pmxspec.checks.reports.report import Finding, Report
 
 _SHOWN = 8
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import xlsxwriter
 
-from datasets.reports.report import CASES_KEPT, Report
-from datasets.rules import RULES
-from exports.renderers.xlsx.sheets import MAX_CELL, fit_row, write_text
+from pmxspec.checks.reports.report import CASES_KEPT, Report
+from pmxspec.checks.rules import RULES
+from pmxspec.writers.xlsx.sheets import MAX_CELL, fit_row, write_text
 
 _MAX_DETAILS = 200_000
 

@@ -7,8 +7,8 @@ from functools import partial
 
 import polars as pl
 
-from datasets.reports.report import CASES_KEPT, Case, Coverage, Finding, Report, Skipped
-from datasets.rules import (
+from pmxspec.checks.reports.report import CASES_KEPT, Case, Coverage, Finding, Report, Skipped
+from pmxspec.checks.rules import (
     coverage,
     events,
     formulas,
@@ -19,8 +19,8 @@ from datasets.rules import (
     subjects,
     values,
 )
-from datasets.rules.delivery import Delivery
-from datasets.rules.rule import Fault, NotRun, Rule, Skip, needs
+from pmxspec.checks.rules.rule import Fault, NotRun, Rule, Skip, needs
+from pmxspec.data.dataset import Delivery
 
 GROUPS = {
     "What can be checked": coverage,

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from shlex import quote
 
-from datasets.rules import headings, roles, tools
-from datasets.rules.delivery import Delivery
-from datasets.rules.rule import Fault, needs, rule
-from specs.document import unread
+from pmxspec.checks.rules.rule import Fault, needs, rule
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.pharmacometric import headings, roles, tools
+from pmxspec.document import unread
 
 _NOUNS = {"id": "subject", "time": "time", "dv": "observation", "amt": "amount of a dose"}
 _TESTED = {

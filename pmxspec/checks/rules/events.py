@@ -7,13 +7,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from datasets.rules import clock, headings, nmtran, roles
-from datasets.rules.delivery import Delivery
-from datasets.rules.nmtran import comma_in_text as comma_in_text  # Its released place.
-from datasets.rules.roles import NAMES
-from datasets.rules.rule import Fault, Severity, needs, rule
-from datasets.rules.tools import Tool
-from exports.renderers.nonmem_layout import DATE_ORDERS
+from pmxspec.checks.rules import nmtran
+from pmxspec.checks.rules.nmtran import comma_in_text as comma_in_text  # Its released place.
+from pmxspec.checks.rules.rule import Fault, Severity, needs, rule
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.nonmem.layout import DATE_ORDERS
+from pmxspec.data.pharmacometric import clock, headings, roles
+from pmxspec.data.pharmacometric.roles import NAMES
+from pmxspec.data.pharmacometric.tools import Tool
 
 
 @rule("event-incomplete")

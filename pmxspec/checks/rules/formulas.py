@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator
 
 import polars as pl
 
-from datasets.rules.delivery import Delivery
-from datasets.rules.rule import Fault, NotRun, instead, needs, rule
-from datasets.table import as_text
-from derivations.language import frames
-from derivations.language.core import Assign, Node, Step, Summary
-from derivations.language.syntax import FormulaError
-from derivations.plan import Computation, Plan
-from specs.document import Rounding, Variable
-from specs.document.rules.formulas import doubt_about
+from pmxspec.checks.rules.rule import Fault, NotRun, instead, needs, rule
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.table import as_text
+from pmxspec.derivations.plan import Computation, Plan
+from pmxspec.document import Rounding, Variable
+from pmxspec.formulas import frames
+from pmxspec.formulas.core import Assign, Node, Step, Summary
+from pmxspec.formulas.syntax import FormulaError
+from pmxspec.validation.formulas import doubt_about
 
 RELATIVE = 1e-8
 """How far numbers may differ besides their rounding: a CSV file has only so many digits."""

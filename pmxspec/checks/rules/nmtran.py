@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from datasets.rules import clock, headings
-from datasets.rules.delivery import Delivery
-from datasets.rules.event_records import Events
-from datasets.rules.rule import Fault, Severity, Skip, needs, rule
-from datasets.rules.tools import Tool
-from exports.renderers.nonmem_layout import ID_DIGITS
+from pmxspec.checks.rules.rule import Fault, Severity, Skip, needs, rule
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.nonmem.layout import ID_DIGITS
+from pmxspec.data.pharmacometric import clock, headings
+from pmxspec.data.pharmacometric.event_records import Events
+from pmxspec.data.pharmacometric.tools import Tool
 
 _ITEMS = ("time", "dv", "evid", "mdv", *headings.DOSE_ITEMS, "cmt")
 

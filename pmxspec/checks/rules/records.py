@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from datasets.rules.delivery import Delivery
-from datasets.rules.rule import Fault, Severity, needs, rule
-from derivations.language import frames
-from specs.document import Variable
+from pmxspec.checks.rules.rule import Fault, Severity, needs, rule
+from pmxspec.data.dataset import Delivery
+from pmxspec.document import Variable
+from pmxspec.formulas import frames
 
 _PER_SUBJECT = re.compile(r"(one|single|1) record per subject\.?", re.IGNORECASE)
 _PER_TIME = re.compile(r"one record per subject (and|per) time ?point\.?", re.IGNORECASE)

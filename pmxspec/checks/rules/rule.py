@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import polars as pl
 
 if TYPE_CHECKING:
-    from datasets.rules.delivery import Delivery
+    from pmxspec.data.dataset import Delivery
 
 Severity = Literal["error", "warning", "note"]
 

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from datasets.rules import headings
-from datasets.rules.delivery import Delivery
-from datasets.rules.rule import Fault, Severity, needs, rule
-from datasets.rules.tools import Tool
-from derivations.language import units
-from derivations.mappings.unit_columns import unit_column
-from specs.document import Variable, matching
-from specs.document.rules import limits
+from pmxspec.checks.rules.rule import Fault, Severity, needs, rule
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.pharmacometric import headings
+from pmxspec.data.pharmacometric.tools import Tool
+from pmxspec.derivations.mappings.unit_columns import unit_column
+from pmxspec.document import Variable, constraints, matching
+from pmxspec.formulas import units
 
 _MOSTLY = 0.9
 _NO_RESULT = r"(?i)^\s*([<>≤≥]=?\s*[0-9.]+|[<>]?[AB]?[LU]?(LO?Q|QL|LOD)|N[CDR])\s*$"
@@ -244,10 +243,13 @@ def submission_limits(data: Delivery) -> Iterator[Fault]:
     needs(data.document or data.table.name, "Without a specification, the file is no submission.")
     described = [(c.name or key, c.name, c.label) for key, c in data.table.columns.items()]
     for place, name, label in [("", data.table.name, data.table.label), *described]:
-        found = (*limits.check_name(place, name or ""), *limits.check_label(place, label or ""))
+        found = (
+            *constraints.check_name(place, name or ""),
+            *constraints.check_label(place, label or ""),
+        )
         yield from (Fault(place, each.message, severity=each.severity) for each in found)
     for key in data.texts:
-        long = data.whose_value(key, data.size(key) > limits.TEXT_BYTES)
-        yield Fault(key, f"{key} is longer than the {limits.TEXT_BYTES} bytes of XPT.", long)
+        long = data.whose_value(key, data.size(key) > constraints.TEXT_BYTES)
+        yield Fault(key, f"{key} is longer than the {constraints.TEXT_BYTES} bytes of XPT.", long)
         foreign = data.whose_value(key, pl.col(key).str.contains("[^ -~]"))
         yield Fault(key, f"{key} is not plain ASCII.", foreign, severity="warning")

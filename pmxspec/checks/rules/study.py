@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from datasets.rules.delivery import Delivery
-from datasets.rules.formulas import RELATIVE, half_step
-from datasets.rules.rule import Fault, Skip, instead, needs, rule
-from datasets.table import as_text
+from pmxspec.checks.rules.formulas import RELATIVE, half_step
+from pmxspec.checks.rules.rule import Fault, Skip, instead, needs, rule
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.table import as_text
 
 _OF_THE_RECORD = ("USUBJID", "DOMAIN", "ASEQ", "VISIT", "VISITNUM", "VISITDY", "EPOCH")
 

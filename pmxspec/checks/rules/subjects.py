@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from datasets.rules.delivery import Delivery
-from datasets.rules.formulas import half_step
-from datasets.rules.roles import NAMES
-from datasets.rules.rule import Fault, instead, needs, rule
-from datasets.table import as_text
+from pmxspec.checks.rules.formulas import half_step
+from pmxspec.checks.rules.rule import Fault, instead, needs, rule
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.pharmacometric.roles import NAMES
+from pmxspec.data.table import as_text
 
 _BASELINE = re.compile(
     r"\w+BL|(SEX|A?RACE|A?ETHNIC|COUNTRY|STUDYID)N?|STUDY|(WT|WEIGHT|HT|HEIGHT)B"

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 
 import polars as pl
 
-from datasets.rules.delivery import Delivery
-from datasets.rules.rule import Fault, NotRun, needs, rule
-from derivations.language import frames
-from specs.document import FLAG_CODES, ValueLevel, Variable
-from specs.document.rules.limits import NUMBER
+from pmxspec.checks.rules.rule import Fault, NotRun, needs, rule
+from pmxspec.data.dataset import Delivery
+from pmxspec.document import FLAG_CODES, ValueLevel, Variable
+from pmxspec.document.constraints import NUMBER
+from pmxspec.formulas import frames
 
 _NUMBERS = ("integer", "float")
 _NO_MOMENTS = ("", "text", *_NUMBERS)

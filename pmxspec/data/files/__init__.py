@@ -5,12 +5,12 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from config import limits
-from datasets import sizes
-from datasets.files import compression, unsupported
-from datasets.table import Hints, Table
-from imports.errors import ReadError
-from specs.document.moments import kind_of
+from pmxspec import limits
+from pmxspec.data import sizes
+from pmxspec.data.files import compression, unsupported
+from pmxspec.data.table import Hints, Table
+from pmxspec.document.datetimes import kind_of
+from pmxspec.readers.errors import ReadError
 
 _STARTS = {
     "xpt": (b"HEADER RECORD*******LIB",),
@@ -27,7 +27,7 @@ def read(path: Path, hints: Hints | None = None) -> Table:
     try:
         sizes.check(path.stat().st_size, limits.DATA_FILE_BYTES, "bytes", "The file has")
         # Each reader loads its own libraries.
-        table: Table = import_module(f"datasets.files.{_reader(path)}").read(path, hints)
+        table: Table = import_module(f"{__name__}.{_reader(path)}").read(path, hints)
     except OSError as error:
         raise ReadError(f"{error.strerror or error}.") from None
     for key, column in table.columns.items():

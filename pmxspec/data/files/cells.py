@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import polars as pl
 
-from datasets.files.headers import Header, header
-from datasets.table import Hints
+from pmxspec.data.files.headers import Header, header
+from pmxspec.data.table import Hints
 
 __all__ = ["MISSING", "Header", "header", "numbers", "without", "words"]
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from datasets.table import Hints
-from imports.errors import ReadError
+from pmxspec.data.table import Hints
+from pmxspec.readers.errors import ReadError
 
 _LISTED = 20
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from datasets.files import compression
-from imports.errors import ReadError
-from imports.text import is_mostly_utf8
+from pmxspec.data.files import compression
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.text import is_mostly_utf8
 
 
 class NotUtf8(Exception):

@@ -12,9 +12,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from config import limits
-from datasets import sizes
-from imports.errors import ReadError
+from pmxspec import limits
+from pmxspec.data import sizes
+from pmxspec.readers.errors import ReadError
 
 _CHUNK = 2**16
 _REMEDY = "Save the data without compression, or split it."

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from config import limits
-from config.version import VERSION
-from datasets import sizes
-from datasets.files import choosing, compression, moments
-from datasets.table import Column, Hints, Table
-from imports.errors import ReadError
-from specs.document import Document
+from pmxspec import limits
+from pmxspec.data import sizes
+from pmxspec.data.files import choosing, compression, datetimes
+from pmxspec.data.table import Column, Hints, Table
+from pmxspec.document import Document
+from pmxspec.readers.errors import ReadError
+from pmxspec.version import VERSION
 
 _ROWS_AT_ONCE = 10_000
 _NUMBERS = ("integer", "float", "double", "decimal", "boolean")
@@ -52,7 +52,7 @@ def read(path: Path, hints: Hints) -> Table:
             each["name"],
             str(each.get("label") or ""),
             length if type(length := _count(each.get("length"))) is int else None,
-            str(each.get("displayFormat") or moments.FORMATS.get(_moment(each) or "", "")),  # type: ignore[arg-type]
+            str(each.get("displayFormat") or datetimes.FORMATS.get(_moment(each) or "", "")),  # type: ignore[arg-type]
         )
         for each in described
     ]
@@ -133,10 +133,10 @@ def _is_column(each: Any) -> bool:
     return isinstance(each, dict) and all(type(each.get(k)) is str for k in ("name", "dataType"))
 
 
-def _moment(column: dict[str, Any]) -> moments.Kind | None:
+def _moment(column: dict[str, Any]) -> datetimes.Kind | None:
     """A date that is to be a number is written as ISO 8601 all the same."""
     counted = column.get("targetDataType") in ("integer", "decimal")
-    return moments.kind_of("", column["dataType"]) if counted else None
+    return datetimes.kind_of("", column["dataType"]) if counted else None
 
 
 def _values(column: dict[str, Any], cells: list[Any]) -> pl.Series:
@@ -152,7 +152,7 @@ def _values(column: dict[str, Any], cells: list[Any]) -> pl.Series:
     except (OverflowError, UnicodeError):
         raise ReadError(f"{column['name']} holds a value that is no number and no text.") from None
     if kind := _moment(column):
-        numbers = pl.select(moments.numbers(pl.lit(texts), kind)).to_series()
+        numbers = pl.select(datetimes.numbers(pl.lit(texts), kind)).to_series()
     elif numeric:
         plain = texts.str.replace_all(",", "", literal=True)
         numbers = plain.zip_with(texts.str.contains(_GROUPED), texts).cast(pl.Float64, strict=False)
@@ -206,10 +206,10 @@ def write(table: Table, document: Document, created: datetime, suffix: str) -> b
 
 def _written(values: pl.Series, data_type: str, shown: str) -> tuple[dict[str, str], pl.Series]:
     if values.dtype == pl.String:
-        return {"dataType": moments.kind_of("", data_type) or "string"}, values.fill_null("")
-    if kind := moments.kind_of(shown, data_type):
-        texts = pl.select(moments.texts(pl.lit(values), kind)).to_series()
-        back = pl.select(moments.numbers(pl.lit(texts), kind)).to_series()
+        return {"dataType": datetimes.kind_of("", data_type) or "string"}, values.fill_null("")
+    if kind := datetimes.kind_of(shown, data_type):
+        texts = pl.select(datetimes.texts(pl.lit(values), kind)).to_series()
+        back = pl.select(datetimes.numbers(pl.lit(texts), kind)).to_series()
         if back.eq_missing(values).all():
             return {"dataType": kind, "targetDataType": "integer"}, texts.alias(values.name)
     if data_type == "integer" and ((values == values.floor()) & (values.abs() < 2**53)).all():

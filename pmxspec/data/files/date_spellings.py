@@ -7,7 +7,7 @@ from datetime import date
 
 import polars as pl
 
-from datasets.table import Hints, Table
+from pmxspec.data.table import Hints, Table
 
 _STANDARD = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}|^[0-9]{2}[A-Za-z]{3}[0-9]{4}"
 _MOMENT = r"^\s*(.*?)(?:[ T,]+([0-9]{1,2})(:[0-9]{2}(?::[0-9.]+)?) ?([AaPp][Mm])?)?\s*$"

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from derivations.language import frames
-from specs.document.moments import Kind
-from specs.document.moments import kind_of as kind_of
+from pmxspec.document.datetimes import Kind
+from pmxspec.document.datetimes import kind_of as kind_of
+from pmxspec.formulas import frames
 
 FORMATS: dict[Kind, str] = {"date": "DATE9.", "datetime": "DATETIME20.", "time": "TIME8."}
 DAYS_BEFORE_1970 = 3653

@@ -16,14 +16,22 @@ from pathlib import Path
 
 import polars as pl
 
-from config import limits
-from datasets import sizes
-from datasets.files import cells, compression, dates, nmtran, numerals, obstacles, separators
-from datasets.files.pieces import NotUtf8, Pieces, count, one_ahead
-from datasets.table import Hints, Table, keys_of
-from imports.errors import ReadError
-from imports.reading import Notes
-from imports.text import known_encoding
+from pmxspec import limits
+from pmxspec.data import sizes
+from pmxspec.data.files import (
+    cells,
+    compression,
+    date_spellings,
+    nmtran,
+    nmtran_obstacles,
+    numerals,
+    separators,
+)
+from pmxspec.data.files.chunks import NotUtf8, Pieces, count, one_ahead
+from pmxspec.data.table import Hints, Table, keys_of
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.text import known_encoding
 
 FIRST_PIECE, PIECE = 2**20, 2**23
 _LINES_SNIFFED, _REMARKS_SNIFFED = 60, 1_000
@@ -108,7 +116,9 @@ class _Reader:
         self.for_nonmem = self.separator in ",\t" and (
             self.from_nonmem or nmtran.is_dataset(self.header.names)
         )
-        self.obstacles = obstacles.at_the_start(lines, self.header, self.layout, self.encoding)
+        self.obstacles = nmtran_obstacles.at_the_start(
+            lines, self.header, self.layout, self.encoding
+        )
         starts = [bool(nmtran.ITEM.fullmatch(row[0])) for row in records if row]
         self.words_are_remarks = self.for_nonmem and 2 * sum(starts) > len(starts)
         sample = pl.Series([cell.strip() for row in records for cell in row], dtype=pl.String)
@@ -157,7 +167,7 @@ class _Reader:
         reader = numerals.Reader(
             self.hints, self.separator, self.marks, self.for_nonmem, self.from_nonmem
         )
-        dates.convert(table, self.hints)
+        date_spellings.convert(table, self.hints)
         reader.convert(table, [key for key in table.texts if key not in self.surely_text])
         if numerals.DECIMAL_COMMA not in table.notes:
             return
@@ -210,9 +220,12 @@ class _Reader:
                 piece, skipped = b"".join(piece.split(b"\n", skipped)[skipped:]), 0
             piece = self.layout.rewrite(piece)
             if self.for_nonmem:
-                self.wide |= obstacles.wide_numbers(piece, self.keys, self.separator)
-                if obstacles.QUOTES not in self.obstacles and obstacles.has_quoted_numbers(piece):
-                    self.obstacles.append(obstacles.QUOTES)
+                self.wide |= nmtran_obstacles.wide_numbers(piece, self.keys, self.separator)
+                if (
+                    nmtran_obstacles.QUOTES not in self.obstacles
+                    and nmtran_obstacles.has_quoted_numbers(piece)
+                ):
+                    self.obstacles.append(nmtran_obstacles.QUOTES)
             if self.from_nonmem:
                 piece = nmtran.with_one_heading(piece, self.heading, self.separator, line)
                 line += piece.count(b"\n")
@@ -303,7 +316,7 @@ class _Reader:
                     rows += filter(None, [self._record(row, line, quoted=quoted)])
                 elif self.for_nonmem and any(map(str.strip, lines[done : done + 9])):
                     self.notes.add(f"Line {line}", _EMPTY_LINE)
-                    self.obstacles.append(obstacles.EMPTY_LINES)
+                    self.obstacles.append(nmtran_obstacles.EMPTY_LINES)
         except csv.Error as error:
             raise _unreadable(self.line + done, error) from None
         self.line += len(lines)

@@ -10,10 +10,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice, takewhile, zip_longest
 
-from config import limits
-from datasets import sizes
-from datasets.files import nmtran
-from datasets.files.rows import (
+from pmxspec import limits
+from pmxspec.data import sizes
+from pmxspec.data.files import nmtran
+from pmxspec.data.files.rows import (
     MARK,
     SUBJECTS,
     USUAL,
@@ -30,8 +30,8 @@ from datasets.files.rows import (
     share_of_names,
     units_in,
 )
-from datasets.table import Column, Hints, split_unit
-from imports.errors import ReadError
+from pmxspec.data.table import Column, Hints, split_unit
+from pmxspec.readers.errors import ReadError
 
 _ROWS_TRIED, _ROWS_QUOTED, _ROWS_BELOW = 10, 5, 3
 

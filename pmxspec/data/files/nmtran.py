@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from datasets.files import choosing
-from datasets.table import Hints, Table
-from imports.errors import ReadError
+from pmxspec.data.files import choosing
+from pmxspec.data.table import Hints, Table
+from pmxspec.readers.errors import ReadError
 
 QUANTITIES = frozenset("AMT DV RATE II ADDL SS EVID MDV CMT".split())
 """The data items that are always numbers, and no spans of time."""

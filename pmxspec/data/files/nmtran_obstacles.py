@@ -4,9 +4,9 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 
-from datasets.files import nmtran
-from datasets.files.headers import Header
-from datasets.files.separators import Separator
+from pmxspec.data.files import nmtran
+from pmxspec.data.files.headers import Header
+from pmxspec.data.files.separators import Separator
 
 EMPTY_LINES, QUOTES = "empty lines", "quotes around numbers or headings"
 _WIDEST = 24

@@ -8,10 +8,10 @@ from pathlib import PurePosixPath
 
 from lxml import etree
 
-from derivations.language import units
-from imports import xlsx
-from imports.sheets import Cell, column_number
-from imports.xml import Element
+from pmxspec.formulas import units
+from pmxspec.readers import xlsx
+from pmxspec.readers.sheets import Cell, column_number
+from pmxspec.readers.xml import Element
 
 PERCENT = "%"
 _BUILT_IN = {"9": "0%", "10": "0.00%"}

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from datasets.files import cells, nmtran
-from datasets.table import Hints, Table
-from exports.renderers.nonmem_layout import DATES
-from imports.errors import ReadError
+from pmxspec.data.files import cells, nmtran
+from pmxspec.data.nonmem.layout import DATES
+from pmxspec.data.table import Hints, Table
+from pmxspec.readers.errors import ReadError
 
 DECIMAL_COMMA = "A comma in a number was read as its decimal point."
 _MISSING_WORDS = ("NA", "N/A", "N.A.", "#N/A", "<NA>", "NAN", "NULL", "NONE")

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import polars as pl
 
-from datasets import sizes
-from datasets.files import parquet_layout, typed
-from datasets.table import Hints, Table
-from imports.errors import ReadError
+from pmxspec.data import sizes
+from pmxspec.data.files import parquet_layout, typed
+from pmxspec.data.table import Hints, Table
+from pmxspec.readers.errors import ReadError
 
 _DAMAGED = "The Parquet file is damaged, or was cut off"
 _CELL_BYTES = 16

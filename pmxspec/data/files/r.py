@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from datasets import sizes
-from datasets.files import choosing, compression, r_objects, typed
-from datasets.files.r_objects import Value
-from datasets.table import Column, Hints, Table
-from imports.errors import ReadError
-from imports.reading import Notes
+from pmxspec.data import sizes
+from pmxspec.data.files import choosing, compression, r_objects, typed
+from pmxspec.data.files.r_objects import Value
+from pmxspec.data.table import Column, Hints, Table
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes
 
 # What the parser raises at bytes that it does not expect.
 _MALFORMED = (AssertionError, AttributeError, LookupError, TypeError, ValueError, struct.error)

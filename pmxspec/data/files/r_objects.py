@@ -16,10 +16,10 @@ from rdata.parser import CharFlags, RObject, RObjectType
 from rdata.parser._parser import parse_r_object_info
 from rdata.parser._xdr import ParserXDR
 
-from config import limits
-from datasets import sizes
-from imports.errors import ReadError
-from imports.text import known_encoding
+from pmxspec import limits
+from pmxspec.data import sizes
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.text import known_encoding
 
 SAVE_ALONE = "Save the data frame alone, with saveRDS()."
 _STRING = struct.Struct(">ii")

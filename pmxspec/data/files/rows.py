@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import zip_longest
 
-from datasets.files import nmtran
-from derivations.language import units
+from pmxspec.data.files import nmtran
+from pmxspec.formulas import units
 
 Row = Sequence[str]
 

@@ -5,10 +5,10 @@ from typing import Any
 import polars as pl
 import pyreadstat
 
-from config import limits
-from datasets import sizes
-from datasets.table import Column, Hints, Table
-from imports.errors import ReadError
+from pmxspec import limits
+from pmxspec.data import sizes
+from pmxspec.data.table import Column, Hints, Table
+from pmxspec.readers.errors import ReadError
 
 _DAMAGED = "The SAS dataset is damaged, or was cut off"
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from datasets.files import nmtran
+from pmxspec.data.files import nmtran
 
 MIXED_NOTE = "Commas, blanks and tabs were all taken as separators, as NM-TRAN takes them."
 _SIGNS = ",;\t|"

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from datasets.files import moments
-from datasets.table import Column, Hints
-from imports.errors import ReadError
+from pmxspec.data.files import datetimes
+from pmxspec.data.table import Column, Hints
+from pmxspec.readers.errors import ReadError
 
 
 def require_plain(name: str, kind: pl.DataType) -> None:
@@ -25,20 +25,20 @@ def column(values: pl.Series, hints: Hints) -> tuple[Column, pl.Series]:
 
 
 def _moments(values: pl.Series, *, as_text: bool) -> tuple[Column, pl.Series]:
-    kind: moments.Kind
+    kind: datetimes.Kind
     if values.dtype == pl.Date:
-        kind, numbers = "date", values.cast(pl.Int32) + moments.DAYS_BEFORE_1970
+        kind, numbers = "date", values.cast(pl.Int32) + datetimes.DAYS_BEFORE_1970
     elif values.dtype == pl.Time:
         kind, numbers = "time", _seconds(values.cast(pl.Int64) // 1000)
     else:
         micro = (
             values.dt.replace_time_zone(None).dt.epoch("us")
-            + moments.DAYS_BEFORE_1970 * 864 * 10**8
+            + datetimes.DAYS_BEFORE_1970 * 864 * 10**8
         )
         kind, numbers = "datetime", _seconds(micro)
     if as_text:
-        return Column(values.name), pl.select(moments.texts(pl.lit(numbers), kind)).to_series()
-    return Column(values.name, display_format=moments.FORMATS[kind]), numbers
+        return Column(values.name), pl.select(datetimes.texts(pl.lit(numbers), kind)).to_series()
+    return Column(values.name, display_format=datetimes.FORMATS[kind]), numbers
 
 
 def _seconds(microseconds: pl.Series) -> pl.Series:

@@ -5,7 +5,7 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-from imports.errors import ReadError
+from pmxspec.readers.errors import ReadError
 
 _EXPORT = "Export the data as CSV, XPT or Parquet."
 _UNPACK = "Unpack it, and give the data file that it holds."

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import polars as pl
 
-from config import limits
-from datasets.files import cells, choosing, dates, number_formats, numerals
-from datasets.table import Column, Hints, Table
-from imports import xlsx
-from imports.errors import ReadError
-from imports.reading import Notes
-from imports.sheets import Sheet
+from pmxspec import limits
+from pmxspec.data.files import cells, choosing, date_spellings, number_formats, numerals
+from pmxspec.data.table import Column, Hints, Table
+from pmxspec.readers import xlsx
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.sheets import Sheet
 
 _ROWS_SNIFFED = 60
 _ABOUT_THE_DATA = re.compile(
@@ -65,7 +65,7 @@ def read(path: Path, hints: Hints) -> Table:
     if _hides_cells(content):
         said.append("The workbook has hidden rows or columns. Those of this sheet were read too.")
     table = Table.of("Excel workbook", columns, values, typed=False, notes=said)
-    dates.convert(table, hints)
+    date_spellings.convert(table, hints)
     numerals.Reader(hints).convert(table, [x for x in table.texts if x.upper() not in hints.text])
     if grouped and numerals.DECIMAL_COMMA in table.notes:
         raise numerals.in_doubt(*grouped[0])

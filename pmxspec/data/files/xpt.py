@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from config import limits
-from datasets import sizes
-from datasets.table import Column, Hints, Table
-from imports.errors import ReadError
-from imports.text import is_mostly_utf8, known_encoding
+from pmxspec import limits
+from pmxspec.data import sizes
+from pmxspec.data.table import Column, Hints, Table
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.text import is_mostly_utf8, known_encoding
 
 CARD = 80
 _NAMESTR = struct.Struct(">hhhh8s40s8shhh2x8shhl32s20x")

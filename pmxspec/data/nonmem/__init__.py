@@ -1,1 +1,1 @@
-"""The NONMEM file of a dataset. `exports.renderers.nonmem_layout` defines its form."""
+"""The NONMEM file of a dataset. `layout` defines its form."""

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from exports.renderers import dataset
-from specs.document import Document, Variable
-from specs.document.rules.limits import NUMBER
+from pmxspec.document import Document, Variable
+from pmxspec.document.constraints import NUMBER
+from pmxspec.writers import dataset
 
 NOT_IN_TEXT = "[^A-Za-z0-9.:+-]"
 """Each such character is written as `_`, since NM-TRAN splits a text at a blank or a comma."""

@@ -9,14 +9,14 @@ from collections.abc import Iterable, Iterator
 
 import polars as pl
 
-from datasets.nonmem.writing import plain
-from datasets.rules.delivery import Delivery
-from datasets.table import Table
-from derivations.language import frames
-from derivations.language.syntax import FormulaError
-from exports.renderers.nonmem_layout import NOT_IN_TEXT, Layout
-from specs.document import FLAG_CODES, Document, Variable
-from specs.document.rules.limits import NUMBER
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.nonmem.layout import NOT_IN_TEXT, Layout
+from pmxspec.data.nonmem.writing import plain
+from pmxspec.data.table import Table
+from pmxspec.document import FLAG_CODES, Document, Variable
+from pmxspec.document.constraints import NUMBER
+from pmxspec.formulas import frames
+from pmxspec.formulas.syntax import FormulaError
 
 _NOT_WRITTEN = f"[{NOT_IN_TEXT}&&[^_]]"
 _QUOTED = re.compile(r""""((?:[^"]|"")*)"|'((?:[^']|'')*)'""")

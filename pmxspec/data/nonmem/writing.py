@@ -6,23 +6,16 @@ from itertools import chain
 
 import polars as pl
 
-from datasets import formula_like, time_of_day
-from datasets.files import moments
-from datasets.reports.report import counted
-from datasets.rules import clock
-from datasets.rules.delivery import Delivery
-from datasets.rules.event_records import Events
-from datasets.table import Table, as_text
-from exports.renderers.errors import RenderError
-from exports.renderers.nonmem_layout import (
-    AS_A_DATE,
-    DATE_ORDERS,
-    FLAGS,
-    ID_DIGITS,
-    NOT_IN_TEXT,
-    Layout,
-)
-from specs.document import Document
+from pmxspec.checks.reports.report import counted
+from pmxspec.data import spreadsheet_formulas
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.files import datetimes
+from pmxspec.data.nonmem.layout import AS_A_DATE, DATE_ORDERS, FLAGS, ID_DIGITS, NOT_IN_TEXT, Layout
+from pmxspec.data.pharmacometric import clock, time_of_day
+from pmxspec.data.pharmacometric.event_records import Events
+from pmxspec.data.table import Table, as_text
+from pmxspec.document import Document
+from pmxspec.writers.errors import RenderError
 
 _ROWS_NAMED = 5
 
@@ -52,7 +45,7 @@ def write(
     first = frame.columns[0]
     cells[first] = pl.when(skipped).then("#" + cells[first]).otherwise(cells[first])
     written = frame.select(**cells)
-    notes += formula_like.notes(written.select(table.texts))
+    notes += spreadsheet_formulas.notes(written.select(table.texts))
     rows = written.write_csv(include_header=False, quote_style="never")
     return f"#{','.join(column.name for column in table.columns.values())}\n{rows}".encode()
 
@@ -77,7 +70,7 @@ def _cells(values: pl.Series, layout: Layout) -> pl.Expr:
         parts = (column // 3600, column // 60 % 60, column % 60)
         text = pl.concat_str([as_text(part).str.zfill(2) for part in parts], separator=":")
         return pl.when(fits & (column >= 0)).then(text).otherwise(as_text(column))
-    return pl.when(fits).then(moments.texts(column, kind)).otherwise(as_text(column))
+    return pl.when(fits).then(datetimes.texts(column, kind)).otherwise(as_text(column))
 
 
 def _reasons_to_skip(layout: Layout, flag: str | None) -> dict[str, pl.Expr]:

@@ -5,8 +5,8 @@ from datetime import date
 
 import polars as pl
 
-from datasets.files import moments
-from exports.renderers.nonmem_layout import DATE_ORDERS
+from pmxspec.data.files import datetimes
+from pmxspec.data.nonmem.layout import DATE_ORDERS
 
 _LAST20 = 50
 _NO_LEAP_YEAR = 1901
@@ -29,7 +29,7 @@ def days(dates: pl.Series, label: str, *, strict: bool = False) -> pl.Series:
         return dates
     texts = dates.unique().drop_nulls()
     # ISO 8601 and 02JAN2014 have one meaning, whatever the label.
-    plain = pl.select(moments.numbers(pl.lit(texts), "date")).to_series()
+    plain = pl.select(datetimes.numbers(pl.lit(texts), "date")).to_series()
     counts = [
         _count(text, DATE_ORDERS[label]) if strict or count is None or label == "DAT3" else count
         for text, count in zip(texts, plain, strict=True)

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from datasets.files import moments
-from datasets.rules import clock, headings
-from datasets.rules.clock import hours
-from datasets.rules.rule import Severity, needs
-from datasets.rules.tools import Tool, has_own_names, is_classic_dose
-from exports.renderers.nonmem_layout import ANALYSIS_DATE, DATES, NO_MARK
+from pmxspec.checks.rules.rule import Severity, needs
+from pmxspec.data.files import datetimes
+from pmxspec.data.nonmem.layout import ANALYSIS_DATE, DATES, NO_MARK
+from pmxspec.data.pharmacometric import clock, headings
+from pmxspec.data.pharmacometric.clock import hours
+from pmxspec.data.pharmacometric.tools import Tool, has_own_names, is_classic_dose
 
 if TYPE_CHECKING:
-    from datasets.rules.delivery import Delivery
+    from pmxspec.data.dataset import Delivery
 
 REMARK = r"^C[\s0-9.]*$"
 
@@ -40,11 +40,11 @@ class Events:
             return self.data.stated(key) / 3600
         return self.data.stated(key)
 
-    def kind_of(self, key: str) -> moments.Kind | None:
+    def kind_of(self, key: str) -> datetimes.Kind | None:
         """Whether the column is specified or formatted as dates or as times."""
         if variable := self.data.variables.get(key):
-            return moments.kind_of(variable.display_format, variable.data_type)
-        return moments.kind_of(self.data.table.columns[key].display_format)
+            return datetimes.kind_of(variable.display_format, variable.data_type)
+        return datetimes.kind_of(self.data.table.columns[key].display_format)
 
     def _as_numbers(self, key: str, *, is_clock: bool) -> pl.Expr:
         text, number = self.data.stated(key), self.data.number(key)

@@ -4,18 +4,18 @@ from collections.abc import Iterable, Mapping
 
 import polars as pl
 
-from datasets.files import moments
-from datasets.rules import headings
-from datasets.rules.clock import hours as hours
-from datasets.rules.event_records import REMARK as REMARK
-from datasets.rules.event_records import Events as Events
-from datasets.rules.headings import CORE
-from datasets.rules.tools import Tool
-from datasets.table import Table
-from exports.renderers import dataset
-from exports.renderers.nonmem_layout import ANALYSIS_DATE, CANDIDATES
-from imports.errors import ReadError
-from specs.document import Variable
+from pmxspec.data.files import datetimes
+from pmxspec.data.nonmem.layout import ANALYSIS_DATE, CANDIDATES
+from pmxspec.data.pharmacometric import headings
+from pmxspec.data.pharmacometric.clock import hours as hours
+from pmxspec.data.pharmacometric.event_records import REMARK as REMARK
+from pmxspec.data.pharmacometric.event_records import Events as Events
+from pmxspec.data.pharmacometric.headings import CORE
+from pmxspec.data.pharmacometric.tools import Tool
+from pmxspec.data.table import Table
+from pmxspec.document import Variable
+from pmxspec.readers.errors import ReadError
+from pmxspec.writers import dataset
 
 NAMES = headings.NONMEM
 
@@ -86,7 +86,7 @@ def _is_clock(table: Table, key: str, variables: Mapping[str, Variable]) -> bool
         return True
     if table.frame[key].dtype == pl.String:
         return table.frame[key].str.contains(":", literal=True).any()
-    return moments.kind_of(table.columns[key].display_format) == "time"
+    return datetimes.kind_of(table.columns[key].display_format) == "time"
 
 
 def is_cdisc(table: Table) -> bool:

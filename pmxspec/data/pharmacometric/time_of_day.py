@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from datasets.files import moments
-from datasets.rules import clock
-from datasets.table import Table
-from exports.renderers.nonmem_layout import ANALYSIS_DATE, DATES
+from pmxspec.data.files import datetimes
+from pmxspec.data.nonmem.layout import ANALYSIS_DATE, DATES
+from pmxspec.data.pharmacometric import clock
+from pmxspec.data.table import Table
 
 _SUBJECTS = ("ID", "USUBJIDN", "USUBJID", "SUBJIDN", "SUBJID")
 
@@ -20,7 +20,7 @@ def date_column(table: Table) -> str | None:
     if frame["TIME"].dtype == pl.String:
         found = next_day.any() & time.str.contains(":", literal=True).any()
         found &= date != ANALYSIS_DATE or not runs_on(frame, date)
-    elif moments.kind_of(table.columns["TIME"].display_format) == "time":
+    elif datetimes.kind_of(table.columns["TIME"].display_format) == "time":
         found = next_day.any() & (time <= 24 * 3600).all()
     else:
         evid = pl.col("EVID").cast(pl.Float64, strict=False) if "EVID" in frame else pl.lit(0)

@@ -5,8 +5,8 @@ from enum import StrEnum
 
 import polars as pl
 
-from datasets.rules import headings
-from datasets.table import Table
+from pmxspec.data.pharmacometric import headings
+from pmxspec.data.table import Table
 
 
 class Tool(StrEnum):

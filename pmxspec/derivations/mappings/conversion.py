@@ -9,11 +9,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
-from derivations.language import coded, units
-from derivations.language.core import Assign, Node, Step, Summary, constant
-from derivations.mappings import operations as ops
-from derivations.mappings import unit_columns
-from derivations.mappings.unit_tracking import (
+from pmxspec.derivations.mappings import operations as ops
+from pmxspec.derivations.mappings import unit_columns
+from pmxspec.derivations.mappings.unit_tracking import (
     CALCULATED,
     CONSTANT,
     Tracker,
@@ -29,7 +27,9 @@ from derivations.mappings.unit_tracking import (
     shared,
     spelling_of,
 )
-from specs.document import Term, Variable
+from pmxspec.document import Term, Variable
+from pmxspec.formulas import code_lookup, units
+from pmxspec.formulas.core import Assign, Node, Step, Summary, constant
 
 _MARK, _FACTOR = "TMP_NO_UNIT", Node("column", "number", detail="TMP_FACTOR")
 _A_MOMENT = re.compile("date|time", re.IGNORECASE)
@@ -118,7 +118,7 @@ class Conversions:
         if not target or not unit.is_known or (unit.fixed and _A_MOMENT.search(target)):
             return
         variable, value = self.variables[name], Node("column", "number", detail=name)
-        if code := coded.code(Term(number=variable.missing), "number"):
+        if code := code_lookup.code(Term(number=variable.missing), "number"):
             is_code = holds(Node("in", "condition", (value,), (code,)))
             value = Node("cases", "number", (is_code, constant(None, "number"), value))
         by = factor(unit, target, variable.meaning.lower())

@@ -6,7 +6,7 @@ All keep the order of the records. A missing key is a value like any other.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from derivations.language.core import Node, Step, Type
+from pmxspec.formulas.core import Node, Step, Type
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from derivations.language.syntax import spelt
-from derivations.mappings.predecessors import Copy, Unbuildable, by_level, parsed, quoted
-from derivations.mappings.recipe import IMPLIED, Recipe
-from derivations.plan import Plan
-from specs.document import Derivation, Document, Variable
-from specs.document.mappings import Mapping, SourceData
-from specs.document.rules.limits import NUMBER
+from pmxspec.derivations.mappings.pipeline import IMPLIED, Recipe
+from pmxspec.derivations.mappings.predecessors import Copy, Unbuildable, by_level, parsed, quoted
+from pmxspec.derivations.plan import Plan
+from pmxspec.document import Derivation, Document, Variable
+from pmxspec.document.constraints import NUMBER
+from pmxspec.document.mappings import Mapping, SourceData
+from pmxspec.formulas.syntax import spelt
 
 _OF_SUBJECTS = ("ADSL", "DM")
 _RECORDS = "RECORDS"

@@ -4,18 +4,17 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from derivations import library
-from derivations.language import words
-from derivations.language.calls import Library
-from derivations.language.core import Type
-from derivations.language.syntax import FormulaError
-from derivations.mappings import operations as ops
-from derivations.mappings.conversion import Conversions, Doubt, Inconvertible
-from derivations.mappings.maker import Known, Maker, MappingError, Tables, names_in
-from derivations.mappings.vocabulary import WORDS
-from derivations.plan import Problem
-from specs.document import Document
-from specs.document.mappings import Mapping, SourceData
+from pmxspec.derivations.mappings import operations as ops
+from pmxspec.derivations.mappings.conversion import Conversions, Doubt, Inconvertible
+from pmxspec.derivations.mappings.step_compiler import Known, Maker, MappingError, Tables, names_in
+from pmxspec.derivations.mappings.step_types import WORDS
+from pmxspec.derivations.plan import Problem
+from pmxspec.document import Document
+from pmxspec.document.mappings import Mapping, SourceData
+from pmxspec.formulas import library, sentences
+from pmxspec.formulas.calls import Library
+from pmxspec.formulas.core import Type
+from pmxspec.formulas.syntax import FormulaError
 
 IMPLIED = "origin-"
 """How the id of a mapping starts that no author wrote."""
@@ -80,7 +79,7 @@ class Recipe:
             given[cell] = ", ".join(re.findall(r"[^\s,;]+", given[cell].upper()))
         for cell in ("value", "where") if any(row is each.row for each in self.stages) else ():
             with suppress(FormulaError):
-                said = words.sentences(getattr(row, cell), self.library.formulas, after_is=True)
+                said = sentences.sentences(getattr(row, cell), self.library.formulas, after_is=True)
                 given[cell] = _within_a_sentence(said)
 
         def optional(match: re.Match[str]) -> str:

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from derivations.language.syntax import spelt
-from specs.document import Condition, Variable, conditions
-from specs.document.rules.limits import NUMBER
+from pmxspec.document import Condition, Variable, conditions
+from pmxspec.document.constraints import NUMBER
+from pmxspec.formulas.syntax import spelt
 
 _NAME = r"[A-Za-z][A-Za-z0-9_]{0,23}"
 _PREDECESSOR = re.compile(

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from derivations.language import syntax
-from derivations.language.calls import Library
-from derivations.language.compiler import Compiler, Scope, suggestion
-from derivations.language.core import Column, Node, Step, Type
-from derivations.language.syntax import FormulaError
-from derivations.mappings import operations as ops
-from specs.document.mappings import Mapping
+from pmxspec.derivations.mappings import operations as ops
+from pmxspec.document.mappings import Mapping
+from pmxspec.formulas import syntax
+from pmxspec.formulas.calls import Library
+from pmxspec.formulas.compiler import Compiler, Scope, suggestion
+from pmxspec.formulas.core import Column, Node, Step, Type
+from pmxspec.formulas.syntax import FormulaError
 
 SCRATCH = "TMP_OTHER"
 _NAME = re.compile(r"(?!TMP_)[A-Z][A-Z0-9_]{0,23}")

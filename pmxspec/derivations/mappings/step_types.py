@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from derivations.language.syntax import spelt
-from derivations.mappings import operations as ops
-from derivations.mappings.maker import SCRATCH, Maker, MappingError, listed
+from pmxspec.derivations.mappings import operations as ops
+from pmxspec.derivations.mappings.step_compiler import SCRATCH, Maker, MappingError, listed
+from pmxspec.formulas.syntax import spelt
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from specs.document import Variable
+from pmxspec.document import Variable
 
 _CONVENTIONS = {
     r"(\w\w)(STRESN|STRESC|LLOQ|ULOQ|STNRLO|STNRHI)": r"\1STRESU",

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from derivations.language import evaluate, units
-from derivations.language.core import (
+from pmxspec.formulas import evaluate, units
+from pmxspec.formulas.core import (
     ORDERINGS,
     TO_CONVERT,
     Assign,

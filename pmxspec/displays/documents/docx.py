@@ -10,8 +10,8 @@ from docx.shared import Inches, Pt
 from docx.table import Table, _Row
 from docx.text.paragraph import Paragraph
 
-from exports.renderers.docx import add_field, element, save, without_properties
-from shells.pages import FIGURE_LINES, LETTER_POINTS, LINE_POINTS, POINTS, Book, Page
+from pmxspec.displays.pages import FIGURE_LINES, LETTER_POINTS, LINE_POINTS, POINTS, Book, Page
+from pmxspec.writers.docx import add_field, element, save, without_properties
 
 _CENTRE = WD_ALIGN_PARAGRAPH.CENTER
 

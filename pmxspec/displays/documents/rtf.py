@@ -2,7 +2,15 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 
-from shells.pages import FIGURE_LINES, LETTER_POINTS, LINE_POINTS, POINTS, ROOM, Book, Page
+from pmxspec.displays.pages import (
+    FIGURE_LINES,
+    LETTER_POINTS,
+    LINE_POINTS,
+    POINTS,
+    ROOM,
+    Book,
+    Page,
+)
 
 _TWIPS = 20
 _LETTER = round(LETTER_POINTS * _TWIPS)

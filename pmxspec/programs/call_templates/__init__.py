@@ -8,13 +8,14 @@ from typing import Any
 
 from jinja2 import StrictUndefined, TemplateError, Undefined
 
-from derivations.shells import Selection, as_conditions
-from exports.renderers.errors import RenderError
-from exports.renderers.sas import quoting
-from shells import pages
-from shells.programs import header, sandbox
-from specs.document import Condition, Edition
-from specs.document.shells import Shell
+from pmxspec.derivations.display_records import Selection, as_conditions
+from pmxspec.displays import pages
+from pmxspec.document import Condition, Edition
+from pmxspec.document.displays import Shell
+from pmxspec.programs.call_templates import sandbox
+from pmxspec.programs.display_header import header
+from pmxspec.programs.sas import quoting
+from pmxspec.writers.errors import RenderError
 
 
 def _quoted(value: object) -> str:

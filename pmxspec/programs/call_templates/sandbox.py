@@ -11,7 +11,7 @@ from jinja2 import StrictUndefined, TemplateError, nodes, pass_context
 from jinja2.runtime import Context
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from config import limits
+from pmxspec import limits
 
 _FILTERS = ("join", "map", "upper", "lower", "length", "first", "last", "default")
 _ALLOWED = (

@@ -6,13 +6,14 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from pathlib import Path
 
-from config.paths import ROOT
-from derivations.language.core import Node, Value, plain
-from exports.renderers.scripts import script
-from exports.renderers.scripts.printer import Printer
-from specs.document import Edition
+from pmxspec.document import Edition
+from pmxspec.formulas.core import Node, Value, plain
+from pmxspec.programs.scripts import script
+from pmxspec.programs.scripts.printer import Printer
 
+_HELPERS = Path(__file__).parent / "templates/helpers.py"
 _STARTS = r"^def (\w+)"
 _LOGIC = {"and": "all_of", "or": "any_of", "not": "negate"}
 
@@ -22,7 +23,7 @@ class Python(Printer):
 
     @cached_property
     def reserved(self) -> frozenset[str]:  # type: ignore[override]
-        helpers = (ROOT / "templates/programs/helpers.py").read_text(encoding="utf-8")
+        helpers = _HELPERS.read_text(encoding="utf-8")
         return frozenset(
             [*keyword.kwlist, *re.findall(_STARTS, helpers, re.MULTILINE), "abs", "np"]
         )
@@ -61,4 +62,6 @@ class Python(Printer):
 
 
 def render(edition: Edition) -> bytes:
-    return script.render(edition, Python(), "py", _STARTS)
+    return script.render(
+        edition, Python(), "programs/python/templates/dataset.py.jinja", _HELPERS, _STARTS
+    )

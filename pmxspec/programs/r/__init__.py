@@ -4,12 +4,14 @@ import json
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
-from derivations.language.core import Node, Value, plain
-from exports.renderers.scripts import script
-from exports.renderers.scripts.printer import WIDTH, Printer
-from specs.document import Edition
+from pmxspec.document import Edition
+from pmxspec.formulas.core import Node, Value, plain
+from pmxspec.programs.scripts import script
+from pmxspec.programs.scripts.printer import WIDTH, Printer
 
+HELPERS = Path(__file__).parent / "templates/helpers.R"
 DEFINITION = r"^(\w+) <- function"
 
 
@@ -73,4 +75,4 @@ class R(Printer):
 
 
 def render(edition: Edition) -> bytes:
-    return script.render(edition, R(), "R", DEFINITION)
+    return script.render(edition, R(), "programs/r/templates/dataset.R.jinja", HELPERS, DEFINITION)

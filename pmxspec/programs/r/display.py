@@ -1,17 +1,17 @@
-from derivations.shells import Selection
-from exports.renderers.r import DEFINITION, R
-from exports.renderers.scripts import printer, script, tables
-from shells import lines, pages
-from shells.programs import header
-from specs.document import Edition
-from specs.document.shells import Shell
-from specs.jinja import environment
+from pmxspec.derivations.display_records import Selection
+from pmxspec.displays import lines, pages
+from pmxspec.document import Edition
+from pmxspec.document.displays import Shell
+from pmxspec.jinja import environment
+from pmxspec.programs.display_header import header
+from pmxspec.programs.r import DEFINITION, HELPERS, R
+from pmxspec.programs.scripts import printer, script, tables
 
 
 def render(edition: Edition, shell: Shell) -> str:
     document, write = edition.document, R()
     recipe, _ = (selection := Selection(document, shell)).recipe()
-    code = environment.get_template("programs/display.R.jinja").render(
+    code = environment.get_template("programs/r/templates/display.R.jinja").render(
         header=header(edition, shell),
         shell=shell,
         selection=selection,
@@ -27,4 +27,4 @@ def render(edition: Edition, shell: Shell) -> str:
         comment=printer.comment,
         helpers=script.HELPERS,
     )
-    return script.with_helpers(code, ["displays.R", "helpers.R"], DEFINITION)
+    return script.with_helpers(code, [HELPERS.with_name("displays.R"), HELPERS], DEFINITION)

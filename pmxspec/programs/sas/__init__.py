@@ -2,11 +2,11 @@
 
 from itertools import count
 
-from exports.renderers import dataset
-from exports.renderers.program import Program
-from exports.renderers.sas import quoting, steps, tables, validity
-from specs.document import Document, Edition
-from specs.jinja import environment
+from pmxspec.document import Document, Edition
+from pmxspec.jinja import environment
+from pmxspec.programs.program import Program
+from pmxspec.programs.sas import quoting, steps, tables, validity
+from pmxspec.writers import dataset
 
 # Its own filters, since each language quotes in its own way.
 _ENVIRONMENT = environment.overlay()
@@ -24,7 +24,7 @@ _ENVIRONMENT.filters = environment.filters | {
 def render(edition: Edition) -> bytes:
     program, document = Program(edition), edition.document
     validity.check(document)
-    text = _ENVIRONMENT.get_template("programs/dataset.sas.jinja").render(
+    text = _ENVIRONMENT.get_template("programs/sas/templates/dataset.sas.jinja").render(
         document=document,
         program=program,
         plan=program.plan,

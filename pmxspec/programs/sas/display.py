@@ -1,12 +1,12 @@
 import string
 
-from derivations.shells import Selection, types
-from exports.renderers.sas import quoting, tables
-from shells import lines, pages
-from shells.programs import header
-from specs.document import Edition
-from specs.document.shells import Shell
-from specs.jinja import environment
+from pmxspec.derivations.display_records import Selection, types
+from pmxspec.displays import lines, pages
+from pmxspec.document import Edition
+from pmxspec.document.displays import Shell
+from pmxspec.jinja import environment
+from pmxspec.programs.display_header import header
+from pmxspec.programs.sas import quoting, tables
 
 _MOST_FOOTNOTES = _MOST_TITLES = 10
 
@@ -15,7 +15,7 @@ def render(edition: Edition, shell: Shell) -> str:
     document = edition.document
     recipe, _ = (selection := Selection(document, shell)).recipe()
     declared = types(document)
-    return environment.get_template("programs/display.sas.jinja").render(
+    return environment.get_template("programs/sas/templates/display.sas.jinja").render(
         header=header(edition, shell),
         shell=shell,
         selection=selection,

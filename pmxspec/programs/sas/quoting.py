@@ -3,7 +3,7 @@
 import re
 import textwrap
 
-from derivations.language.core import plain
+from pmxspec.formulas.core import plain
 
 _COMMENT_WIDTH = 88
 _PIECE = 50

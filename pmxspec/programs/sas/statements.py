@@ -10,9 +10,9 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from string import ascii_lowercase, ascii_uppercase
 
-from derivations.language import evaluate
-from derivations.language.core import ORDERINGS, TOLERANCE, Node, Type, Value, constant, plain
-from exports.renderers.sas import quoting
+from pmxspec.formulas import evaluate
+from pmxspec.formulas.core import ORDERINGS, TOLERANCE, Node, Type, Value, constant, plain
+from pmxspec.programs.sas import quoting
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "ne"}

@@ -4,11 +4,11 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from derivations.explain import definition
-from derivations.language.core import Assign, Node, Step, Summary, Type
-from exports.renderers.program import Program
-from exports.renderers.sas import quoting
-from exports.renderers.sas.statements import Statements
+from pmxspec.derivations.explain import definition
+from pmxspec.formulas.core import Assign, Node, Step, Summary, Type
+from pmxspec.programs.program import Program
+from pmxspec.programs.sas import quoting
+from pmxspec.programs.sas.statements import Statements
 
 DATA = "work._derived_"
 ROW = "tmp_record"

@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
-from derivations.language.core import Assign, Node
-from derivations.language.units import GREEK_MU
-from derivations.mappings import operations as ops
-from derivations.mappings.recipe import Recipe
-from derivations.mappings.unit_tracking import SPELLING
-from exports.renderers.sas import quoting
-from exports.renderers.sas.steps import ROW, TEXT_ROOM, Run, step
+from pmxspec.derivations.mappings import operations as ops
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.unit_tracking import SPELLING
+from pmxspec.formulas.core import Assign, Node
+from pmxspec.formulas.units import GREEK_MU
+from pmxspec.programs.sas import quoting
+from pmxspec.programs.sas.steps import ROW, TEXT_ROOM, Run, step
 
 Columns = Collection[tuple[str, str]]
 """Each with the name of its source first."""

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from exports.renderers import dataset
-from exports.renderers.errors import RenderError
-from specs.document import Document, Variable
-from specs.document.rules import sections, structure
+from pmxspec.document import Document, Variable
+from pmxspec.validation import sections, structure
+from pmxspec.writers import dataset
+from pmxspec.writers.errors import RenderError
 
 _MAX_LABEL_BYTES = 256
 _MAX_TEXT_BYTES = 32_767

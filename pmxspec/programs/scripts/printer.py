@@ -9,7 +9,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from derivations.language.core import Assign, Function, Node, Step, Summary, Value, plain
+from pmxspec.formulas.core import Assign, Function, Node, Step, Summary, Value, plain
 
 WIDTH = 80
 _SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(5)

@@ -1,24 +1,24 @@
 """Puts a script together: its template, then the helpers that it calls, then its start."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
-from config.paths import ROOT
-from derivations.explain import definition
-from derivations.language.core import Assign, Node, constant, reference
-from exports.renderers import dataset
-from exports.renderers.nonmem_layout import Layout
-from exports.renderers.program import Program
-from exports.renderers.scripts import printer, tables
-from exports.renderers.scripts.printer import Printer
-from specs.document import Edition, Variable
-from specs.jinja import environment
+from pmxspec.data.nonmem.layout import Layout
+from pmxspec.derivations.explain import definition
+from pmxspec.document import Edition, Variable
+from pmxspec.formulas.core import Assign, Node, constant, reference
+from pmxspec.jinja import environment
+from pmxspec.programs.program import Program
+from pmxspec.programs.scripts import printer, tables
+from pmxspec.programs.scripts.printer import Printer
+from pmxspec.writers import dataset
 
 HELPERS = "@@ helpers @@"
 
 
-def render(edition: Edition, language: Printer, extension: str, starts: str) -> bytes:
+def render(edition: Edition, language: Printer, template: str, helpers: Path, starts: str) -> bytes:
     program = Program(edition)
-    code = environment.get_template(f"programs/dataset.{extension}.jinja").render(
+    code = environment.get_template(template).render(
         program=program,
         document=program.document,
         plan=program.plan,
@@ -31,12 +31,12 @@ def render(edition: Edition, language: Printer, extension: str, starts: str) -> 
         mapped="\n".join(tables.lines(program.recipe, language)) if program.recipe else "",
         helpers=HELPERS,
     )
-    return with_helpers(code, [f"helpers.{extension}"], starts).encode()
+    return with_helpers(code, [helpers], starts).encode()
 
 
-def with_helpers(code: str, files: Sequence[str], starts: str) -> str:
+def with_helpers(code: str, files: Sequence[Path], starts: str) -> str:
     """Puts the definitions that it needs in the place of `HELPERS`."""
-    texts = ((ROOT / "templates/programs" / name).read_text(encoding="utf-8") for name in files)
+    texts = (path.read_text(encoding="utf-8") for path in files)
     before, _, after = code.rpartition(HELPERS)
     return before + printer.helpers_for(before + after, "\n\n\n".join(texts), starts) + after
 

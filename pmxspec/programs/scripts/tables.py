@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from derivations.mappings import operations as ops
-from derivations.mappings.recipe import Recipe
-from exports.renderers.scripts.printer import Printer, comment
+from pmxspec.derivations.mappings import operations as ops
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.programs.scripts.printer import Printer, comment
 
 
 def lines(recipe: Recipe, write: Printer) -> Iterator[str]:

@@ -2,15 +2,15 @@
 
 import re
 
-from imports.assembly import Assembly
-from imports.define import results, shared
-from imports.define.datasets import Datasets
-from imports.define.definitions import Definitions
-from imports.define.nodes import Node
-from imports.errors import ReadError
-from imports.reading import Notes
-from imports.xml import Element
-from specs.document import Package
+from pmxspec.document import Package
+from pmxspec.readers.builder import Assembly
+from pmxspec.readers.define import results, shared
+from pmxspec.readers.define.datasets import Datasets
+from pmxspec.readers.define.definitions import Definitions
+from pmxspec.readers.define.nodes import Node
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.xml import Element
 
 # These describe the file, and are made anew whenever one is written.
 _OF_THE_FILE = (

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterator
 
-from config import limits
-from imports import data_types, origins
-from imports.assembly import Dataset, Entry, data_model
-from imports.define.definitions import Definitions, ordered
-from imports.define.nodes import Node
-from imports.errors import ReadError
-from imports.values import Fields, in_order, numbered
-from specs.document import Condition, FurtherOrigin, ValueLevel, Variable, standards
-from specs.document.shape import MAX_ROWS
+from pmxspec import limits
+from pmxspec.document import Condition, FurtherOrigin, ValueLevel, Variable, standards
+from pmxspec.document.base import MAX_ROWS
+from pmxspec.readers import data_types, origins
+from pmxspec.readers.builder import Dataset, Entry, data_model
+from pmxspec.readers.define.definitions import Definitions, ordered
+from pmxspec.readers.define.nodes import Node
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.values import Fields, in_order, numbered
 
 _MAX_NESTING = 5
 _SIGNS = {"GE": ">=", "GT": ">", "LE": "<=", "LT": "<"}

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from imports.assembly import Assembly
-from imports.define.nodes import Node
-from imports.values import Fields, in_order
-from specs.document import Condition, Link, conditions, links
+from pmxspec.document import Condition, Link, conditions, links
+from pmxspec.readers.builder import Assembly
+from pmxspec.readers.define.nodes import Node
+from pmxspec.readers.values import Fields, in_order
 
 _KINDS = (
     *("ItemGroupDef", "ItemDef", "CodeList", "MethodDef", "ComputationMethod", "CommentDef"),

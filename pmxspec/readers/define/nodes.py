@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from imports.reading import Notes
-from imports.values import Fields
-from imports.xml import Element
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.values import Fields
+from pmxspec.readers.xml import Element
 
 _STANDARD = ("cdisc.org", "w3.org")
 _NAMES = ("oid", "id", "name", "codedvalue")

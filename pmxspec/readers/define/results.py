@@ -1,10 +1,10 @@
 """Analysis results metadata: version 1.0 of the extension, and the draft that came before it."""
 
-from imports.define.definitions import Definitions
-from imports.define.nodes import Node
-from imports.values import Fields, numbered
-from specs.document import conditions
-from specs.document.study import AnalysisDataset, Display, Result
+from pmxspec.document import conditions
+from pmxspec.document.study import AnalysisDataset, Display, Result
+from pmxspec.readers.define.definitions import Definitions
+from pmxspec.readers.define.nodes import Node
+from pmxspec.readers.values import Fields, numbered
 
 
 def read(metadata: Node, known: Definitions) -> None:

@@ -1,10 +1,10 @@
 """What a define.xml says once for all datasets: standards, documents, codelists and methods."""
 
-from imports.define.definitions import Definitions, ordered
-from imports.define.nodes import Node
-from imports.values import Fields, RowIds, numbered
-from specs.document import Codelist, Expression, Term, standards
-from specs.document.study import Dictionary, SpareMethod, Standard, StudyFile
+from pmxspec.document import Codelist, Expression, Term, standards
+from pmxspec.document.study import Dictionary, SpareMethod, Standard, StudyFile
+from pmxspec.readers.define.definitions import Definitions, ordered
+from pmxspec.readers.define.nodes import Node
+from pmxspec.readers.values import Fields, RowIds, numbered
 
 
 def read_documents(metadata: Node, known: Definitions) -> None:

@@ -3,14 +3,14 @@
 import csv
 import re
 
-from exports.renderers.pmwebspec_csv import STRUCTURES
-from imports import data_types
-from imports.assembly import Assembly, Dataset, Entry
-from imports.reading import Notes
-from imports.sheets import Sheet
-from imports.tables import Record, Table, plain
-from imports.values import Fields, written_codes
-from specs.document import Codelist, Package, Variable, spreadsheet
+from pmxspec.document import Codelist, Package, Variable, spreadsheet
+from pmxspec.readers import data_types
+from pmxspec.readers.builder import Assembly, Dataset, Entry
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.sheets import Sheet
+from pmxspec.readers.tables import Record, Table, plain
+from pmxspec.readers.values import Fields, written_codes
+from pmxspec.writers.pmwebspec_csv import STRUCTURES
 
 DOWNLOAD, UPLOAD, ESUB = "PmWebSpec download", "PmWebSpec upload", "PmWebSpec eSub CSV"
 

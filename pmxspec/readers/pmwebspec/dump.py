@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from anyascii import anyascii
 from pydantic import ValidationError
 
-from imports import json
-from imports.errors import ReadError
-from imports.pmwebspec import sql
-from imports.pmwebspec.sql import Row
-from imports.pmwebspec.versions import TABLES, Version, text
-from imports.reading import Note, Notes
-from specs.document import Document
+from pmxspec.document import Document
+from pmxspec.readers import json
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.pmwebspec import sql
+from pmxspec.readers.pmwebspec.sql import Row
+from pmxspec.readers.pmwebspec.versions import TABLES, Version, text
+from pmxspec.readers.reading import Note, Notes
 
 _HISTORY = ("user_spec", "files", "signature", "approve_request")
 

@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from config import limits
-from imports.errors import ReadError
+from pmxspec import limits
+from pmxspec.readers.errors import ReadError
 
 MAX_MEGABYTES = limits.DUMP_BYTES // limits.MB
 

@@ -5,14 +5,14 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
-from exports.renderers.stamp import labelled
-from imports.errors import ReadError
-from imports.pmwebspec.csv_files import record_structure
-from imports.pmwebspec.sql import Row
-from imports.reading import Notes
-from imports.values import Fields, RowIds
-from specs.document import Document, General, Information, Variable, cells, unread
-from specs.document.shape import NOT_IN_TEXT, Part
+from pmxspec.document import Document, General, Information, Variable, cells, unread
+from pmxspec.document.base import NOT_IN_TEXT, Part
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.pmwebspec.csv_files import record_structure
+from pmxspec.readers.pmwebspec.sql import Row
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.values import Fields, RowIds
+from pmxspec.writers.stamp import labelled
 
 
 def _pairs(text: str) -> dict[str, str]:

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from imports.errors import ColumnsNeeded, ReadError
-from imports.reading import Notes
-from imports.sheets import Sheet
-from imports.workbook import layout, own, results, shared
-from imports.workbook.book import Book
-from imports.workbook.datasets import Datasets
-from imports.workbook.where import WhereClauses
-from specs.document import Package
+from pmxspec.document import Package
+from pmxspec.readers.errors import ColumnsNeeded, ReadError
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.sheets import Sheet
+from pmxspec.readers.workbook import layout, own, results, shared
+from pmxspec.readers.workbook.book import Book
+from pmxspec.readers.workbook.datasets import Datasets
+from pmxspec.readers.workbook.where import WhereClauses
 
 PINNACLE, OWN, HOUSE_STYLE = "Pinnacle 21 workbook", "pmxspec workbook", "House-style table"
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from imports.assembly import Assembly
-from imports.reading import Notes
-from imports.sheets import Sheet
-from imports.tables import Record, Table, plain
-from imports.values import Fields
-from imports.workbook import contents
-from imports.workbook.contents import is_pinnacle
-from imports.workbook.layout import Layout
-from specs.document import Link, links
-from specs.document.shape import MAX_TEXT
+from pmxspec.document import Link, links
+from pmxspec.document.base import MAX_TEXT
+from pmxspec.readers.builder import Assembly
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.sheets import Sheet
+from pmxspec.readers.tables import Record, Table, plain
+from pmxspec.readers.values import Fields
+from pmxspec.readers.workbook import contents
+from pmxspec.readers.workbook.contents import is_pinnacle
+from pmxspec.readers.workbook.layout import Layout
 
 
 class Book:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from imports.codes import Code
-from imports.tables import Record
-from imports.values import Fields, RowIds, in_order, terms_of, written_codes
-from imports.workbook import layout
-from imports.workbook.book import Book, fill
-from specs.document import FLAG_CODES, Codelist, Term, standards
-from specs.document.rules.limits import plain_number
-from specs.document.study import Dictionary
+from pmxspec.document import FLAG_CODES, Codelist, Term, standards
+from pmxspec.document.constraints import plain_number
+from pmxspec.document.study import Dictionary
+from pmxspec.readers.codes import Code
+from pmxspec.readers.tables import Record
+from pmxspec.readers.values import Fields, RowIds, in_order, terms_of, written_codes
+from pmxspec.readers.workbook import layout
+from pmxspec.readers.workbook.book import Book, fill
 
 _OF_THE_LIST = (
     *("name", "nci_code", "data_type", "terminology", "sas_format", "comment", "copy_of"),

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from itertools import chain
 
-from imports import data_types
-from imports.errors import ReadError
-from imports.sheets import Sheet
-from imports.tables import Table, plain
-from imports.workbook import layout, source_columns, stacked
-from imports.workbook.layout import Layout
+from pmxspec.readers import data_types
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.sheets import Sheet
+from pmxspec.readers.tables import Table, plain
+from pmxspec.readers.workbook import layout, source_columns, stacked
+from pmxspec.readers.workbook.layout import Layout
 
 OF_A_CODELIST = {"codelist": "key", "code": "text", "decode": "decode"}
 """What the user may choose for a column, as the field that it is on a sheet of codelists."""

@@ -4,17 +4,17 @@ import re
 from collections.abc import Iterable
 from itertools import groupby
 
-from derivations.language import units
-from imports import data_types
-from imports.assembly import Dataset, Entry, data_model
-from imports.errors import ReadError
-from imports.tables import Record, Table, dataset_name, plain
-from imports.values import Fields, in_order
-from imports.workbook import layout, rows, stacked
-from imports.workbook.book import Book, fill, keep_others
-from imports.workbook.items import Items
-from imports.workbook.where import WhereClauses
-from specs.document import ValueLevel, Variable, standards
+from pmxspec.document import ValueLevel, Variable, standards
+from pmxspec.formulas import units
+from pmxspec.readers import data_types
+from pmxspec.readers.builder import Dataset, Entry, data_model
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.tables import Record, Table, dataset_name, plain
+from pmxspec.readers.values import Fields, in_order
+from pmxspec.readers.workbook import layout, rows, stacked
+from pmxspec.readers.workbook.book import Book, fill, keep_others
+from pmxspec.readers.workbook.items import Items
+from pmxspec.readers.workbook.where import WhereClauses
 
 _OF_A_VARIABLE = ("name", "notes", "rounding", "missing", "source", "meaning", "twin")
 _NO_KEY = ("", "n", "no", "na", "false")

@@ -4,18 +4,18 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from imports import codes, data_types, numbers, origins
-from imports.assembly import Entry
-from imports.errors import NotUnderstood
-from imports.tables import Record, plain
-from imports.values import Fields, numbered, says_nothing, written_codes
-from imports.workbook import layout
-from imports.workbook.book import Book, fill, keep_others, looks_like_id
-from imports.workbook.codelists import Codelists
-from specs.document import FurtherOrigin, ValueLevel, Variable, unread
-from specs.document.rules.limits import NUMBER
-from specs.document.rules.structure import DISPLAY_FORMAT
-from specs.document.study import SpareMethod
+from pmxspec.document import FurtherOrigin, ValueLevel, Variable, unread
+from pmxspec.document.constraints import NUMBER
+from pmxspec.document.study import SpareMethod
+from pmxspec.readers import codes, data_types, numbers, origins
+from pmxspec.readers.builder import Entry
+from pmxspec.readers.errors import NotUnderstood
+from pmxspec.readers.tables import Record, plain
+from pmxspec.readers.values import Fields, numbered, says_nothing, written_codes
+from pmxspec.readers.workbook import layout
+from pmxspec.readers.workbook.book import Book, fill, keep_others, looks_like_id
+from pmxspec.readers.workbook.codelists import Codelists
+from pmxspec.validation.structure import DISPLAY_FORMAT
 
 _OF_AN_ITEM = (
     *("label", "length", "significant_digits", "display_format", "mandatory", "assigned_value"),

@@ -6,8 +6,8 @@ Each line gives a field, then its headings, best first.
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from imports.tables import plain
-from specs.document import Document, cells
+from pmxspec.document import Document, cells
+from pmxspec.readers.tables import plain
 
 NUMBERED = range(2, 10)
 """A second origin or piece of code has the same headings with a 2 after them, and so on."""

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from imports.assembly import Dataset
-from imports.values import Fields, numbered
-from imports.workbook import layout
-from imports.workbook.book import Book, fill
-from specs.document import Document, General, Information, cells
-from specs.document.shape import Part
+from pmxspec.document import Document, General, Information, cells
+from pmxspec.document.base import Part
+from pmxspec.readers.builder import Dataset
+from pmxspec.readers.values import Fields, numbered
+from pmxspec.readers.workbook import layout
+from pmxspec.readers.workbook.book import Book, fill
 
 _PARTS: dict[str, type[Part]] = {"info": Information, "general": General, "tables": Document}
 _FIELDS = {

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from imports.tables import Record
-from imports.values import Fields, numbered
-from imports.workbook import layout
-from imports.workbook.book import Book, fill
-from imports.workbook.where import WhereClauses
-from specs.document.study import AnalysisDataset, Display, Result
+from pmxspec.document.study import AnalysisDataset, Display, Result
+from pmxspec.readers.tables import Record
+from pmxspec.readers.values import Fields, numbered
+from pmxspec.readers.workbook import layout
+from pmxspec.readers.workbook.book import Book, fill
+from pmxspec.readers.workbook.where import WhereClauses
 
 _CRITERION = re.compile(r'[\s,;]*(\w+)\s*\[((?:"[^"]*"|[^\]"])*+)\]')
 

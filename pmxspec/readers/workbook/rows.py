@@ -2,10 +2,10 @@
 
 import re
 
-from imports import data_types
-from imports.tables import Record, Table, plain
-from imports.workbook.book import Book
-from imports.workbook.layout import OF_CODES
+from pmxspec.readers import data_types
+from pmxspec.readers.tables import Record, Table, plain
+from pmxspec.readers.workbook.book import Book
+from pmxspec.readers.workbook.layout import OF_CODES
 
 _CONTINUED = (*OF_CODES, "notes", "comment", "method", "source")
 _OF_A_FOOTER = re.compile(

@@ -2,13 +2,13 @@
 
 import re
 
-from imports.tables import Record, plain
-from imports.values import Fields, numbered
-from imports.workbook import layout
-from imports.workbook.book import Book, fill
-from specs.document import Expression, Variable, standards
-from specs.document.formulas import FORMULA, ONLY_CODE
-from specs.document.study import SpareMethod, Standard, StudyFile
+from pmxspec.document import Expression, Variable, standards
+from pmxspec.document.formulas import FORMULA, ONLY_CODE
+from pmxspec.document.study import SpareMethod, Standard, StudyFile
+from pmxspec.readers.tables import Record, plain
+from pmxspec.readers.values import Fields, numbered
+from pmxspec.readers.workbook import layout
+from pmxspec.readers.workbook.book import Book, fill
 
 _ATTRIBUTES = {
     **{"studyname": "name", "studydescription": "description", "protocolname": "protocol"},

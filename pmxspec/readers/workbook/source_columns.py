@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from imports.sheets import Sheet
-from imports.tables import Table, plain
+from pmxspec.readers.sheets import Sheet
+from pmxspec.readers.tables import Table, plain
 
 _SOURCE = r"(source|src|input|raw|from|original|sdtm|send)"
 _GROUP = re.compile(rf"{_SOURCE}s?(data|datasets?|variables?|sdtm)?")

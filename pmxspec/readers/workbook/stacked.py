@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from config import limits
-from imports import data_types
-from imports.errors import ReadError
-from imports.sheets import Sheet
-from imports.tables import Table, dataset_name, plain
-from imports.workbook import layout
+from pmxspec import limits
+from pmxspec.readers import data_types
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.sheets import Sheet
+from pmxspec.readers.tables import Table, dataset_name, plain
+from pmxspec.readers.workbook import layout
 
 DROPPED = re.compile(
     r"(dropped|removed|deleted|excluded|unused|retired|discarded|notused)"

@@ -1,9 +1,9 @@
 """Conditions, whether they are written in their cell or listed on a sheet under an ID."""
 
-from imports.tables import Record
-from imports.workbook import layout
-from imports.workbook.book import Book
-from specs.document import Condition, conditions
+from pmxspec.document import Condition, conditions
+from pmxspec.readers.tables import Record
+from pmxspec.readers.workbook import layout
+from pmxspec.readers.workbook.book import Book
 
 
 class WhereClauses:

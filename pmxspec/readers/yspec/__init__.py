@@ -3,12 +3,12 @@
 import re
 from pathlib import PurePath
 
-from imports import data_types
-from imports.assembly import Assembly, Dataset
-from imports.reading import Notes, Source
-from imports.yspec import columns, files
-from specs.document import Package
-from specs.document.rules.limits import LABEL_BYTES
+from pmxspec.document import Package
+from pmxspec.document.constraints import LABEL_BYTES
+from pmxspec.readers import data_types
+from pmxspec.readers.builder import Assembly, Dataset
+from pmxspec.readers.reading import Notes, Source
+from pmxspec.readers.yspec import columns, files
 
 TITLE = "yspec"
 

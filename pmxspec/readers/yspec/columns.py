@@ -3,16 +3,16 @@
 import re
 from dataclasses import replace
 
-from imports import data_types
-from imports.assembly import Assembly, Entry
-from imports.reading import Notes
-from imports.values import Fields, RowIds
-from imports.yaml import Node
-from imports.yspec.files import Column
-from specs.document import Codelist, Expression, Term, Variable, cells, unread
-from specs.document.formulas import FORMULA
-from specs.document.rules.limits import LABEL_BYTES, NUMBER
-from specs.document.study import SpareMethod
+from pmxspec.document import Codelist, Expression, Term, Variable, cells, unread
+from pmxspec.document.constraints import LABEL_BYTES, NUMBER
+from pmxspec.document.formulas import FORMULA
+from pmxspec.document.study import SpareMethod
+from pmxspec.readers import data_types
+from pmxspec.readers.builder import Assembly, Entry
+from pmxspec.readers.reading import Notes
+from pmxspec.readers.values import Fields, RowIds
+from pmxspec.readers.yaml import Node
+from pmxspec.readers.yspec.files import Column
 
 _TYPES = {"numeric": "Num", "integer": "Num", "character": "Char"}
 _SEVERAL = re.compile(r"[,;|=]|^-?[\d.]+ ?(?:[-:/ ]|to|or) ?-?[\d.]+(?: [\d.]+)*$|^[A-Z]/[A-Z]$")

@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass, replace
 
-from config import limits
-from imports import expansion, text, yaml
-from imports.errors import ReadError
-from imports.reading import Notes, Source
-from imports.yaml import Node
+from pmxspec import limits
+from pmxspec.readers import expansion, text, yaml
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes, Source
+from pmxspec.readers.yaml import Node
 
 INTERNAL = "ysdb_internal.yml"
 _GLUE = re.compile(r"<<\s*([\w.]+)\s*>>")

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from exports.renderers import dataset, pdf, report
-from exports.renderers.blocks import Fields, Section
-from exports.renderers.define_pdf import study
-from exports.renderers.define_pdf.items import Items
-from exports.renderers.merging import Warn
-from exports.renderers.repairs import repaired
-from exports.renderers.stamp import stamp, study_stamp, study_status
-from specs.document import Edition, Study, StudyEdition
+from pmxspec.document import Edition, Study, StudyEdition
+from pmxspec.writers import dataset, pdf, report
+from pmxspec.writers.blocks import Fields, Section
+from pmxspec.writers.define_pdf import study
+from pmxspec.writers.define_pdf.items import Items
+from pmxspec.writers.merging import Warn
+from pmxspec.writers.repairs import repaired
+from pmxspec.writers.stamp import stamp, study_stamp, study_status
 
 _SUBJECT = "Data definition file"
 _HEADER_LENGTH = 100

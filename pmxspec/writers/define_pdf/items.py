@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 
-from derivations.explain import Explanation
-from exports.renderers import dataset
-from exports.renderers.blocks import Fields, Table, TableRow
-from exports.renderers.stamp import labelled
-from specs.document import Codelist, Document, General, Study, Variable, cells, conditions, links
-from specs.document.variables import FurtherOrigin, Item, list_codes
+from pmxspec.derivations.explain import Explanation
+from pmxspec.document import Codelist, Document, General, Study, Variable, cells, conditions, links
+from pmxspec.document.variables import FurtherOrigin, Item, list_codes
+from pmxspec.writers import dataset
+from pmxspec.writers.blocks import Fields, Table, TableRow
+from pmxspec.writers.stamp import labelled
 
 _DEFINITION = ("Label", "Type", "Length", "Format", "Codes", "Origin", "Derivation and comments")
 _GENERAL = (

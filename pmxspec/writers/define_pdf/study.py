@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from exports.renderers.blocks import Block, Fields, Section, Table, TableRow
-from exports.renderers.define_pdf.items import Items
-from exports.renderers.merging import Shared, Warn
-from specs.document import Document, Package, Study, Variable, cells, conditions
-from specs.document.shape import Row
-from specs.document.study import Display, Result
-from specs.document.variables import Item
+from pmxspec.document import Document, Package, Study, Variable, cells, conditions
+from pmxspec.document.base import Row
+from pmxspec.document.study import Display, Result
+from pmxspec.document.variables import Item
+from pmxspec.writers.blocks import Block, Fields, Section, Table, TableRow
+from pmxspec.writers.define_pdf.items import Items
+from pmxspec.writers.merging import Shared, Warn
 
 
 def sections(package: Package, warn: Warn) -> Iterator[Section]:

@@ -6,15 +6,15 @@ from html import escape
 
 from lxml import etree
 
-from config.version import VERSION
-from exports.renderers.define_xml import groups, results, shared
-from exports.renderers.define_xml.definitions import Definitions
-from exports.renderers.define_xml.elements import LANGUAGE, Element, element, oid, prose
-from exports.renderers.define_xml.items import Items
-from exports.renderers.merging import Warn
-from exports.renderers.repairs import repaired
-from exports.renderers.stamp import labelled, study_stamp
-from specs.document import Edition, Package, StudyEdition
+from pmxspec.document import Edition, Package, StudyEdition
+from pmxspec.version import VERSION
+from pmxspec.writers.define_xml import groups, results, shared
+from pmxspec.writers.define_xml.definitions import Definitions
+from pmxspec.writers.define_xml.elements import LANGUAGE, Element, element, oid, prose
+from pmxspec.writers.define_xml.items import Items
+from pmxspec.writers.merging import Warn
+from pmxspec.writers.repairs import repaired
+from pmxspec.writers.stamp import labelled, study_stamp
 
 _LANGUAGE_TAG = re.compile(r"[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*")
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-from exports.renderers.define_xml.elements import Element, element, oid, translated
-from exports.renderers.merging import Shared, Warn
-from specs.document import Condition, Link, Study, conditions
+from pmxspec.document import Condition, Link, Study, conditions
+from pmxspec.writers.define_xml.elements import Element, element, oid, translated
+from pmxspec.writers.merging import Shared, Warn
 
 _SCHEMA_ORDER = (
     *("ValueListDef", "WhereClauseDef", "ItemGroupDef", "ItemDef", "CodeList", "MethodDef"),

@@ -2,9 +2,10 @@
 
 from urllib.parse import quote
 
-from exports.renderers import dataset
-from exports.renderers.define_xml import shared
-from exports.renderers.define_xml.elements import (
+from pmxspec.document import Document, Study, standards
+from pmxspec.writers import dataset
+from pmxspec.writers.define_xml import shared
+from pmxspec.writers.define_xml.elements import (
     Element,
     description,
     element,
@@ -14,9 +15,8 @@ from exports.renderers.define_xml.elements import (
     yes,
     yes_no,
 )
-from exports.renderers.define_xml.items import Items
-from exports.renderers.stamp import labelled
-from specs.document import Document, Study, standards
+from pmxspec.writers.define_xml.items import Items
+from pmxspec.writers.stamp import labelled
 
 
 def define(items: Items) -> None:

@@ -1,9 +1,11 @@
 """Variables and value-level rows, with their origins, methods and conditions."""
 
-from derivations.explain import CONTEXT, Explanation, context
-from exports.renderers import dataset
-from exports.renderers.define_xml.definitions import Definitions
-from exports.renderers.define_xml.elements import (
+from pmxspec.derivations.explain import CONTEXT, Explanation, context
+from pmxspec.document import Document, FurtherOrigin, ValueLevel, Variable
+from pmxspec.document.variables import Item
+from pmxspec.writers import dataset
+from pmxspec.writers.define_xml.definitions import Definitions
+from pmxspec.writers.define_xml.elements import (
     Element,
     description,
     element,
@@ -13,9 +15,7 @@ from exports.renderers.define_xml.elements import (
     yes,
     yes_no,
 )
-from exports.renderers.stamp import labelled
-from specs.document import Document, FurtherOrigin, ValueLevel, Variable
-from specs.document.variables import Item
+from pmxspec.writers.stamp import labelled
 
 
 class Items:

@@ -1,9 +1,9 @@
 """Analysis results metadata."""
 
-from exports.renderers.define_xml.definitions import Definitions
-from exports.renderers.define_xml.elements import Element, element, oid, translated
-from specs.document import conditions
-from specs.document.study import AnalysisDataset, Display, Result
+from pmxspec.document import conditions
+from pmxspec.document.study import AnalysisDataset, Display, Result
+from pmxspec.writers.define_xml.definitions import Definitions
+from pmxspec.writers.define_xml.elements import Element, element, oid, translated
 
 
 def displays(definitions: Definitions) -> Element | None:

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from urllib.parse import quote
 
-from exports.renderers.define_xml.definitions import Definitions
-from exports.renderers.define_xml.elements import Element, element, translated, yes
-from exports.renderers.merging import Code, SharedList
+from pmxspec.writers.define_xml.definitions import Definitions
+from pmxspec.writers.define_xml.elements import Element, element, translated, yes
+from pmxspec.writers.merging import Code, SharedList
 
 _SAS_FORMAT = re.compile(r"[A-Za-z_$][A-Za-z0-9_.]{0,7}")
 _RANK = re.compile(r"[+-]?([0-9]++\.?[0-9]*|\.[0-9]+)")

@@ -10,15 +10,15 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.text.paragraph import Paragraph as WordParagraph
 
-from exports.renderers import docx_styles, docx_tables
-from exports.renderers.blocks import Block, Fields, Paragraph, Table
-from exports.renderers.report import Heading, Report, compose
-from specs.document import Edition
+from pmxspec.document import Edition
+from pmxspec.writers.blocks import Block, Fields, Paragraph, Table
+from pmxspec.writers.docx import styles, tables
+from pmxspec.writers.report import Heading, Report, compose
 
 
 def render(edition: Edition) -> bytes:
     report = compose(edition)
-    word = docx_styles.blank()
+    word = styles.blank()
     _set_properties(word, report)
     _add_margins(word, report)
     word.add_paragraph(report.subject, "Subtitle")
@@ -100,9 +100,9 @@ def _add_block(word: Document, block: Block) -> None:
         case Paragraph():
             word.add_paragraph(block.text)
         case Fields():
-            docx_tables.add_fields(word, block)
+            tables.add_fields(word, block)
         case Table():
-            docx_tables.add_table(word, block)
+            tables.add_table(word, block)
 
 
 def add_field(paragraph: WordParagraph, instruction: str) -> None:

@@ -9,8 +9,8 @@ from docx.oxml.ns import nsdecls, qn
 from docx.oxml.xmlchemy import BaseOxmlElement
 from docx.shared import Emu
 
-from exports.renderers.blocks import PAPER_WIDTH, Fields, Table, is_tall
-from exports.renderers.docx_styles import TEXT_WIDTH
+from pmxspec.writers.blocks import PAPER_WIDTH, Fields, Table, is_tall
+from pmxspec.writers.docx.styles import TEXT_WIDTH
 
 _HEADER_FILL, _NAME_FILL = "E6F2F4", "F5F7F9"
 

@@ -1,12 +1,12 @@
 """A workbook in Pinnacle 21's layout for Define-XML 2.1, with columns and sheets of ours."""
 
-from exports.renderers.merging import Warn
-from exports.renderers.repairs import repaired
-from exports.renderers.stamp import study_stamp
-from exports.renderers.xlsx import study
-from exports.renderers.xlsx.datasets import DatasetRows
-from exports.renderers.xlsx.writer import Writer
-from specs.document import Edition, Package, StudyEdition
+from pmxspec.document import Edition, Package, StudyEdition
+from pmxspec.writers.merging import Warn
+from pmxspec.writers.repairs import repaired
+from pmxspec.writers.stamp import study_stamp
+from pmxspec.writers.xlsx import study
+from pmxspec.writers.xlsx.datasets import DatasetRows
+from pmxspec.writers.xlsx.writer import Writer
 
 
 def render(edition: Edition) -> bytes:

@@ -1,10 +1,6 @@
 """The rows of one dataset, its variables and their value-level rows."""
 
-from exports.renderers import dataset
-from exports.renderers.stamp import stamp
-from exports.renderers.xlsx.sheets import Row
-from exports.renderers.xlsx.writer import Writer, with_extras, yes
-from specs.document import (
+from pmxspec.document import (
     FLAG_CODES,
     Document,
     Edition,
@@ -14,7 +10,11 @@ from specs.document import (
     conditions,
     links,
 )
-from specs.document.formulas import FORMULA, ONLY_CODE
+from pmxspec.document.formulas import FORMULA, ONLY_CODE
+from pmxspec.writers import dataset
+from pmxspec.writers.stamp import stamp
+from pmxspec.writers.xlsx.sheets import Row
+from pmxspec.writers.xlsx.writer import Writer, with_extras, yes
 
 _INFORMATION = ("spec_id", "version", "compound", "indication", "dataset_type", "data_model")
 _GENERAL = (

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from exports.renderers.errors import RenderError
+from pmxspec.writers.errors import RenderError
 
 Row = Mapping[str, str | int | None]
 

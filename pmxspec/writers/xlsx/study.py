@@ -1,10 +1,10 @@
 """The rows that are not of one dataset: the study, codelists, methods and analysis results."""
 
-from exports.renderers.merging import SharedList
-from exports.renderers.xlsx.sheets import Row
-from exports.renderers.xlsx.writer import Writer, linked, yes
-from specs.document import conditions, links, standards
-from specs.document.study import Result
+from pmxspec.document import conditions, links, standards
+from pmxspec.document.study import Result
+from pmxspec.writers.merging import SharedList
+from pmxspec.writers.xlsx.sheets import Row
+from pmxspec.writers.xlsx.writer import Writer, linked, yes
 
 
 def write_study(writer: Writer) -> None:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from exports.renderers.merging import Shared, Warn
-from exports.renderers.xlsx.sheets import Row, Sheets
-from specs.document import Extra, Link, Study, links
+from pmxspec.document import Extra, Link, Study, links
+from pmxspec.writers.merging import Shared, Warn
+from pmxspec.writers.xlsx.sheets import Row, Sheets
 
 
 class Writer:

@@ -2,24 +2,24 @@ from typing import Any
 
 from django import template
 
-from displays.models import CallTemplate
+from pmxspec.document import Edition
 from reviews.editions import edition_of
-from specs.document import Edition
 from specs.models import Specification, Version
+from studies.displays.models import CallTemplate
 
 register = template.Library()
 
 
 @register.inclusion_tag("displays/downloads.html")
 def display_downloads(spec: Specification, version: Version | None) -> dict[str, Any]:
-    from shells.outputs import FORMATS
-    from shells.programs import coverage
+    from pmxspec.formats.display_outputs import FORMATS
+    from pmxspec.programs import template_use
 
     formats = [(key, each.title) for key, each in FORMATS.items()]
     calls = []
     if templates := {each.kind: each for each in CallTemplate.objects.filter(is_active=True)}:
         edition = edition_of(version) if version else Edition(spec.draft.content)
         texts = {kind: each.text for kind, each in templates.items()}
-        uses = coverage.uses(edition, edition.document.displays, texts)
+        uses = template_use.uses(edition, edition.document.displays, texts)
         calls = [(templates[use.kind].pk, use) for use in uses]
     return {"spec": spec, "version": version, "formats": formats, "calls": calls}

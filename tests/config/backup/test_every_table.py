@@ -13,31 +13,31 @@ from accounts import linking, second_factor, tokens
 from accounts.models import LinkRequest, Project, User
 from audit import coverage
 from audit.models import Change, Event
-from checks import actions as checks
+from config.backup import rows
+from config.backup.verification import verify
 from config.commands.migrate_pmwebspec import move
-from directories import actions as directories
-from directories.models import Layout
-from displays import actions as displays
-from displays.models import CallTemplate
 from exports import actions as exports
-from exports.formats import FOR_STUDIES, FORMATS
-from imports.pmwebspec import dump
-from keeping import rows
-from keeping.verification import verify
+from exports.directories import actions as directories
+from exports.directories.models import Layout
+from jobs.checks import actions as checks
+from pmxspec.builtin import templates as builtin
+from pmxspec.document import Study
+from pmxspec.formats import FOR_STUDIES, FORMATS
+from pmxspec.readers.pmwebspec import dump
 from reviews.actions import comments, requests, signatures
 from specs.actions import attachments, custody, locks
-from specs.document import Study
 from specs.models import Specification
 from studies import actions as studies
 from studies import exporting
+from studies.displays import actions as displays
+from studies.displays.models import CallTemplate
 from templates_lib import actions as templates
-from templates_lib import builtin
-from terminology import actions as terminology
-from tests.checks.test_checks import start
+from templates_lib.terminology import actions as terminology
+from tests.config.backup.tampering import behind_its_back, commit, undone
 from tests.fixtures.specs import revise, sign, started_build
-from tests.keeping.tampering import behind_its_back, commit, undone
-from tests.pmwebspec.test_move import DUMP
-from tests.terminology.releases import RELEASE
+from tests.imports.pmwebspec.test_move import DUMP
+from tests.jobs.checks.test_checks import start
+from tests.templates_lib.terminology.releases import RELEASE
 
 NO_RECORDS = """
     audit_change audit_event audit_link auth_group auth_group_permissions auth_permission

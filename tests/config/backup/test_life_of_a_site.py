@@ -4,16 +4,16 @@ import hashlib
 import re
 import zipfile
 from contextlib import closing
-from pathlib import Path
 
 import psycopg
 import pytest
 
 from config import postgres
+from config.paths import ROOT
+from tests.config.backup.kills import VICTIMS, Trial
 from tests.config.launcher import Person, Site, pmxspec, refusal
-from tests.keeping.kills import VICTIMS, Trial
 
-FROZEN = Path(__file__).parents[1] / "frozen"
+FROZEN = ROOT / "tests/frozen"
 SIGNED = "PMX-101-PPK-CDISC-NSCLC-2026-12-18"
 
 

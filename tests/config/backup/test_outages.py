@@ -17,9 +17,9 @@ from accounts import mail
 from config import worker
 from exports import actions as exports
 from exports import apart
-from exports.formats import FORMATS
+from imports.uploads.models import Upload
+from pmxspec.formats import FORMATS
 from specs.actions import locks
-from uploads.models import Upload
 
 
 @contextmanager

@@ -16,9 +16,9 @@ import pytest
 from psycopg import sql
 
 from config import postgres
-from keeping.backup import Manifest
+from config.backup.archive import Manifest
+from tests.config.backup.test_life_of_a_site import FROZEN, restore
 from tests.config.launcher import Person, Site, pmxspec
-from tests.keeping.test_life_of_a_site import FROZEN, restore
 
 HEAD = "b948c9cf67388a87f767305b94011c430063165f4ccbb6ca2d64f5df15bcc06b"
 """As 0.1.0 printed it."""

@@ -11,19 +11,19 @@ from django.core.files.base import ContentFile
 
 from audit import trail
 from audit.models import Event
-from checks import actions as checks
+from config.backup import archive, restoring
+from config.backup.verification import verify
 from exports import actions as exports
 from exports import stored
-from exports.formats import FORMATS
-from keeping import backup, restoring
-from keeping.verification import verify
+from jobs.checks import actions as checks
+from pmxspec.formats import FORMATS
 from reviews.actions import signatures
 from specs.actions import attachments, locks
 from specs.actions.guards import Refused
 from specs.storage import StorageFailed
-from tests.checks.test_checks import start
+from tests.config.backup.tampering import behind_its_back, commit, undone
 from tests.fixtures.specs import revise, sign
-from tests.keeping.tampering import behind_its_back, commit, undone
+from tests.jobs.checks.test_checks import start
 
 
 @pytest.fixture
@@ -131,7 +131,7 @@ def test_files_that_are_altered_or_missing_are_named_by_verify_and_backup(site, 
     faults = verify().faults
     assert [each.split()[-1] for each in faults] == ["missing.", "altered."]
     assert "a.txt" in faults[1]
-    assert backup.write(io.BytesIO())[1] == faults
+    assert archive.write(io.BytesIO())[1] == faults
 
 
 @pytest.mark.parametrize("storage_works", [True, False])
@@ -173,7 +173,7 @@ def test_a_signed_export_that_is_made_again_with_other_bytes_gets_an_audit_row(
     ],
 )
 def test_a_backup_that_cannot_be_restored_changes_nothing(spec, tmp_path, member, change, message):
-    backup.write(whole := io.BytesIO())
+    archive.write(whole := io.BytesIO())
     with zipfile.ZipFile(whole) as old, zipfile.ZipFile(tmp_path / "a", "w") as new:
         assert "django_session" not in json.loads(old.read("manifest.json"))["tables"]
         for name in old.namelist():

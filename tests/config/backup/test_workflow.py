@@ -14,7 +14,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from keeping.verification import verify
+from config.backup.verification import verify
 from reviews.actions import signatures
 from specs.actions import drafts, locks, versions
 from specs.actions.guards import Refused

@@ -4,8 +4,8 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from config.storages import directory_storage
-from directories import actions
-from directories.models import DirectoryRequest, Layout
+from exports.directories import actions
+from exports.directories.models import DirectoryRequest, Layout
 from specs.actions.guards import Refused
 
 VALUES = {"compound": "ABC-123", "analysis": "pop PK 1.0"}

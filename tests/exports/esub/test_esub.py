@@ -4,16 +4,16 @@ from pathlib import Path
 import pytest
 
 from audit import trail
-from esub import actions, document
 from exports import actions as exports
 from exports import stored
-from exports.formats import FORMATS
+from exports.esub import actions, document
 from exports.models import Delivery
+from pmxspec.formats import FORMATS
 from specs.actions import custody
 from specs.actions.guards import Refused, Stale
 from tests.documents import changed, complete
-from tests.exports import reading
 from tests.fixtures.specs import batch, sign
+from tests.pmxspec.writers import reading
 
 
 @pytest.fixture

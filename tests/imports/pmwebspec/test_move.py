@@ -6,8 +6,8 @@ import pytest
 from accounts.models import User
 from audit.models import Event
 from config.commands.migrate_pmwebspec import move
-from imports.errors import ReadError
-from imports.pmwebspec import dump
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.pmwebspec import dump
 from reviews.models import Signature
 from specs.models import Attachment, Specification, Version
 from tests.fixtures.specs import edit

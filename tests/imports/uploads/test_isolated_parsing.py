@@ -3,13 +3,13 @@
 import pytest
 from django.core.files.base import ContentFile
 
-from config import isolation, pools
-from specs.document import Study
+from imports.uploads import actions
+from imports.uploads.models import Upload
+from jobs.subprocesses import isolation, pools
+from pmxspec.document import Study
 from studies import actions as studies
-from tests.config import misbehaving
 from tests.config.test_api import Caller
-from uploads import actions
-from uploads.models import Upload
+from tests.jobs import misbehaving
 
 MEMORY = "needed more than the limit of 1 MB of memory"
 """No interpreter is that small, so work within the web process would not say this."""
@@ -44,7 +44,10 @@ def test_so_is_one_that_was_kept_and_one_from_the_api(spec, author, as_user, set
 def test_a_slow_file_is_refused_and_the_next_is_read(spec, author, settings, monkeypatch):
     settings.UPLOAD_SECONDS, call = 1, Caller(author)
     with monkeypatch.context() as patch:
-        patch.setattr("uploads.parsing.Received.read_if_understood", staticmethod(misbehaving.spin))
+        patch.setattr(
+            "imports.uploads.in_subprocess.Received.read_if_understood",
+            staticmethod(misbehaving.spin),
+        )
         answer = call("POST /imports", status=422, file=file(spec), compound="X")
     assert "longer than the limit of 1 s" in answer["detail"]
     assert "PMXSPEC_UPLOAD_SECONDS" in answer["detail"]

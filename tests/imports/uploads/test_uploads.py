@@ -5,18 +5,18 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from audit import trail
 from audit.models import Event
-from specs.document import canonical, unread
+from imports.uploads.models import Upload
+from pmxspec.document import canonical, unread
 from specs.models import Draft, Specification
 from studies import actions as studies
 from studies.models import Study
 from tests import documents
-from tests.exports import reading
 from tests.fixtures.specs import edit, sign
-from tests.imports.facts import facts
-from tests.imports.reading import workbook
-from tests.imports.test_define import DEFINE
-from tests.imports.test_yspec import LOOKUPS, SPEC
-from uploads.models import Upload
+from tests.pmxspec.readers.facts import facts
+from tests.pmxspec.readers.reading import workbook
+from tests.pmxspec.readers.test_define import DEFINE
+from tests.pmxspec.readers.test_yspec import LOOKUPS, SPEC
+from tests.pmxspec.writers import reading
 
 
 @pytest.fixture

@@ -10,15 +10,16 @@ from django.db import connection
 from django.utils import timezone
 
 from audit import trail
-from builds import tasks
-from builds.models import KEPT_FOR, Build, Product
-from keeping import backup, restoring
-from keeping.verification import verify
+from config.backup import archive as backup
+from config.backup import restoring
+from config.backup.verification import verify
+from jobs.builds import tasks
+from jobs.builds.models import KEPT_FOR, Build, Product
+from pmxspec.document import Study
 from specs.actions import creation
-from specs.document import Study
 from studies import actions as studies
-from tests.building.test_origins import ADAE, ADSL, SOURCES
 from tests.fixtures.specs import edit, started_build
+from tests.pmxspec.building.test_origins import ADAE, ADSL, SOURCES
 
 
 def csv(name, columns=None):

@@ -1,6 +1,6 @@
-from specs.document import Extra
-from tests.building.test_origins import ADSL
-from tests.builds.test_builds import csv, drafted
+from pmxspec.document import Extra
+from tests.jobs.builds.test_builds import csv, drafted
+from tests.pmxspec.building.test_origins import ADSL
 
 
 def test_the_page_says_what_was_not_understood_and_what_nonmem_gets(as_user, author, run_tasks):

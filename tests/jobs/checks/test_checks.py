@@ -11,12 +11,13 @@ from django.core.files.base import ContentFile
 from django.db import DatabaseError, connections, transaction
 
 from audit import trail
-from checks import actions, computing, parcels, tasks
-from checks.forms import RolesForm
-from checks.models import Check
-from config import isolation
-from datasets import checking
-from datasets.rules import roles
+from jobs import staged_files
+from jobs.checks import actions, in_subprocess, tasks
+from jobs.checks.forms import RolesForm
+from jobs.checks.models import Check
+from jobs.subprocesses import isolation
+from pmxspec.checks import checking
+from pmxspec.data.pharmacometric import roles
 from specs.actions.guards import Refused
 from specs.models import Specification
 from tests.config.launcher import eventually
@@ -90,7 +91,7 @@ def test_progress_is_told(tmp_path, monkeypatch):
     seen = []
     monkeypatch.setattr(isolation, "report", seen.append)
     (path := tmp_path / "data").write_bytes(DATA)
-    computing.check(path, None, checking.Options(), "adppk.csv", None)
+    in_subprocess.check(path, None, checking.Options(), "adppk.csv", None)
     assert (seen == sorted(seen), len(set(seen)) > 3, seen[-1] < 100) == (True, True, True)
 
 
@@ -142,7 +143,9 @@ def test_the_sweep_takes_only_what_no_check_waits_for(transactional_db, author, 
         os.utime(path, (0, 0))
     Check.parcels.put(arriving := uuid.uuid4(), "data", ContentFile(b"about to be recorded"))
     web = connections.create_connection("default")
-    web.cursor().execute("SELECT pg_advisory_lock_shared(hashtextextended(%s, 0))", [parcels._LOCK])
+    web.cursor().execute(
+        "SELECT pg_advisory_lock_shared(hashtextextended(%s, 0))", [staged_files._LOCK]
+    )
     tasks.sweep()
     assert {Path(path).stem for path in kept(tmp_path)} == {str(waiting.parcel), str(arriving)}
     web.close()

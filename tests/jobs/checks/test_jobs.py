@@ -10,18 +10,18 @@ from django.utils import timezone
 from django_tasks_db.models import DBTaskResult
 
 from audit import trail
-from builds import tasks as build_tasks
-from builds.models import Build, Product
-from checks import actions, jobs, tasks
-from checks.models import KEPT_FOR, WITHHELD, Check, DraftFromData, Failure
 from config.worker import worker_for
-from tests.building.test_origins import ADSL
-from tests.builds.test_builds import csv, drafted, stored
-from tests.checks.test_checks import DATA, start
-from tests.config import misbehaving
+from jobs.builds import tasks as build_tasks
+from jobs.builds.models import Build, Product
+from jobs.checks import actions, jobs, tasks
+from jobs.checks.models import KEPT_FOR, WITHHELD, Check, DraftFromData, Failure
 from tests.config.launcher import eventually
 from tests.config.test_api import Caller
 from tests.fixtures.specs import started_build
+from tests.jobs import misbehaving
+from tests.jobs.builds.test_builds import csv, drafted, stored
+from tests.jobs.checks.test_checks import DATA, start
+from tests.pmxspec.building.test_origins import ADSL
 
 SECRET = "HIV-" + "POSITIVE"  # A traceback shows this file's lines.
 

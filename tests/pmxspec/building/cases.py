@@ -3,7 +3,7 @@
 A case has the source IN and perhaps OTHER, and makes OUT. Columns from S on are texts.
 """
 
-from specs.document import Document, General, Variable
+from pmxspec.document import Document, General, Variable
 
 _ = None
 DAY = 86_400

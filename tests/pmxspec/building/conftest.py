@@ -1,10 +1,10 @@
 import polars as pl
 import pytest
 
-from datasets import building, simulated
-from datasets.sources import Sources
-from derivations import library
-from tests.building import pharmaverse
+from pmxspec.building import runner, simulated
+from pmxspec.building.sources import Sources
+from pmxspec.formulas import library
+from tests.pmxspec.building import pharmaverse
 
 
 @pytest.fixture
@@ -34,7 +34,7 @@ def build(run_program):
     def run(back_end, document, folder):
         document = library.pinned(document, library.builtin)
         if back_end == "polars":
-            return building.build(document, Sources.in_folders([folder])).table.frame
+            return runner.build(document, Sources.in_folders([folder])).table.frame
         done = run_program(back_end, document, folder)
         assert done.status == 0, done.said
         types = {v.name: pl.String if v.type == "Char" else pl.Float64 for v in document.variables}

@@ -4,16 +4,18 @@ import polars as pl
 import pytest
 from lxml import etree
 
-from exports.formats import FORMATS
-from exports.renderers import html
-from imports.errors import ReadError
-from specs.document import Edition, renaming, rules, template
-from specs.document.editing.operations import Context, Take
-from templates_lib import builtin, examples
-from tests.building.pharmaverse import differences, published
+from pmxspec import validation
+from pmxspec.builtin import examples, templates
+from pmxspec.document import Edition
+from pmxspec.editing import renaming, template
+from pmxspec.editing.operations import Context, Take
+from pmxspec.formats import FORMATS
+from pmxspec.readers.errors import ReadError
+from pmxspec.writers import html
 from tests.documents import changed
-from tests.exports.test_sas_formulas import parses
 from tests.fixtures.programs import LANGUAGES
+from tests.pmxspec.building.pharmaverse import differences, published
+from tests.pmxspec.programs.test_sas_formulas import parses
 
 # The keys, the variables that are not published, and the records that differ, as docs/ explains.
 EXAMPLES = {
@@ -113,7 +115,7 @@ def test_a_number_below_the_limit_is_no_observation(build, study):
 def test_a_last_step_on_another_table_is_a_warning():
     document = examples.load("simulated-adppk")
     late = {"id": "late", "table": "DM", "target": "X", "value": "1"}
-    found = rules.check(document.replace(mappings=[*document.mappings, late]))
+    found = validation.check(document.replace(mappings=[*document.mappings, late]))
     assert [each.message for each in found if each.path == "mappings.late.table"] == [
         "The last step makes DM the dataset, but EVENTS has more of it."
     ]
@@ -150,7 +152,7 @@ def test_a_result_that_is_only_a_number_is_kept(build, study):
 
 
 def test_optional_variables_that_are_copied_from_pc_come_from_each_samples_record(build, study):
-    source, folder = builtin.load("PPK-CDISC"), study()
+    source, folder = templates.load("PPK-CDISC"), study()
     pc = pl.read_csv(folder / "pc.csv")
     pc.with_columns(PCULOQ=pl.int_range(pl.len()) + 5000).write_csv(folder / "pc.csv")
     more = template.with_companions(source, ["USTRESC", "AULOQ"])
@@ -170,7 +172,7 @@ def test_a_result_below_its_limit_is_flagged_however_it_is_written(build, study,
 
 
 def test_an_optional_variable_of_dm_is_copied(build, study):
-    source, folder = builtin.load("PPK-CDISC"), study()
+    source, folder = templates.load("PPK-CDISC"), study()
     pl.read_csv(folder / "dm.csv").with_columns(COUNTRY=pl.lit("SWE")).write_csv(folder / "dm.csv")
     take = Take(table="variables", ids={"country"})
     document = take.apply(examples.load("simulated-adppk"), Context(template=lambda: source))

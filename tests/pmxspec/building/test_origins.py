@@ -10,19 +10,19 @@ import pyreadstat
 import pytest
 
 from config.cli import main
-from datasets import building
-from datasets.sources import Sources
-from derivations.mappings import origins
-from exports.formats import FORMATS
-from exports.renderers.errors import RenderError
-from imports import files
-from imports.errors import ReadError
-from specs.document import Document, Edition, General, Package, Variable, canonical
-from tests.building.pharmaverse import differences
-from tests.derivations.building import SEXES
+from pmxspec.building import runner
+from pmxspec.building.sources import Sources
+from pmxspec.derivations.mappings import origins
+from pmxspec.document import Document, Edition, General, Package, Variable, canonical
+from pmxspec.formats import FORMATS
+from pmxspec.readers import files
+from pmxspec.readers.errors import ReadError
+from pmxspec.writers.errors import RenderError
 from tests.documents import changed
-from tests.exports.test_sas_formulas import parses
 from tests.fixtures.programs import LANGUAGES
+from tests.pmxspec.building.pharmaverse import differences
+from tests.pmxspec.formulas.building import SEXES
+from tests.pmxspec.programs.test_sas_formulas import parses
 
 COPIED = """
     STUDYID USUBJID SUBJID SITEID ARM TRT01P AGE AGEU RACE SEX ETHNIC DTHFL RFSTDTC RFENDTC
@@ -152,7 +152,7 @@ def test_datasets_that_need_each_other_are_refused():
         "ADSL", [], N={"predecessor": "ADAE.TRTP"}, USUBJID={"predecessor": "ADAE.USUBJID"}
     )
     with pytest.raises(RenderError, match=r"circle: AD.. needs AD.. needs"):
-        building.in_order([ADAE, circular])
+        runner.in_order([ADAE, circular])
 
 
 def test_studies_are_pooled_and_the_log_counts_rows(run, folder_of):
@@ -195,7 +195,7 @@ def test_bad_sources_are_named_and_nothing_is_written(run, folder_of, change, sa
 
 
 def test_an_absent_source_leaves_its_variables_listed(folder_of):
-    built = building.build(ADSL, Sources.in_folders([folder_of({"dm": SOURCES["dm"]})]))
+    built = runner.build(ADSL, Sources.in_folders([folder_of({"dm": SOURCES["dm"]})]))
     assert built.unbuilt["WT"] == "VS.VSSTRESN is not among the sources."
 
 
@@ -207,7 +207,7 @@ def test_a_source_is_never_overwritten(run):
 def test_a_qualifier_is_not_given_to_the_record_that_merely_has_its_number(folder_of):
     folder = folder_of(SOURCES | {"suppae": SOURCES["suppae"] | {"IDVAR": ["AESPID"]}})
     with pytest.raises(ReadError, match=r"IDVAR = AESPID\. Another IDVAR needs a mapping"):
-        building.build(ADAE, Sources.in_folders([folder]))
+        runner.build(ADAE, Sources.in_folders([folder]))
 
 
 @pytest.mark.parametrize("back_end", ["polars", *LANGUAGES])

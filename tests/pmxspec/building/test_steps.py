@@ -4,19 +4,20 @@ import warnings
 import pandas as pd
 import pytest
 
-from derivations import library
-from derivations.mappings.recipe import Recipe
-from derivations.mappings.vocabulary import WORDS
-from exports.formats import FORMATS
-from exports.renderers.errors import RenderError
-from exports.renderers.sas import tables
-from imports.errors import ReadError
-from specs.document import Edition, cells, rules
-from specs.document.mappings import Mapping
-from tests.building.cases import CASES, TEXTS, document, together
+from pmxspec import validation
+from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.step_types import WORDS
+from pmxspec.document import Edition, cells
+from pmxspec.document.mappings import Mapping
+from pmxspec.formats import FORMATS
+from pmxspec.formulas import library
+from pmxspec.programs.sas import tables
+from pmxspec.readers.errors import ReadError
+from pmxspec.writers.errors import RenderError
 from tests.documents import AWKWARD
-from tests.exports.test_sas_formulas import parses, saslite
 from tests.fixtures.programs import LANGUAGES
+from tests.pmxspec.building.cases import CASES, TEXTS, document, together
+from tests.pmxspec.programs.test_sas_formulas import parses, saslite
 
 TAKE = {"step": "take", "source": "IN"}
 SOURCES = {
@@ -143,7 +144,7 @@ def test_an_interval_that_gives_too_many_doses_is_refused(build, folder_of):
 )
 def test_a_wrong_step_is_a_finding_at_its_cell_and_stops_a_program(step, cell, said):
     spec = document([TAKE, step], SOURCES)
-    (found,) = (each for each in rules.check(spec) if each.rule == "mapping")
+    (found,) = (each for each in validation.check(spec) if each.rule == "mapping")
     assert (found.severity, found.path) == ("error", f"mappings.m1.{cell}")
     assert said in found.message
     with pytest.raises(RenderError, match=re.escape(found.message)):

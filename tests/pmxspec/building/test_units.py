@@ -2,24 +2,26 @@
 
 import json
 import re
-from pathlib import Path
 
 import polars as pl
 import pytest
 
-from datasets import building, conforming
-from datasets.sources import Sources
-from derivations import library
-from exports.renderers.errors import RenderError
-from imports.errors import ReadError
-from specs.document import Document, canonical, rules, template
-from templates_lib import builtin, examples
+from config.paths import ROOT
+from pmxspec import validation
+from pmxspec.building import conforming, runner
+from pmxspec.building.sources import Sources
+from pmxspec.builtin import examples, templates
+from pmxspec.document import Document, canonical
+from pmxspec.editing import template
+from pmxspec.formulas import library
+from pmxspec.readers.errors import ReadError
+from pmxspec.writers.errors import RenderError
 from tests.documents import changed
-from tests.exports.test_sas_formulas import parses
 from tests.fixtures.programs import LANGUAGES
+from tests.pmxspec.programs.test_sas_formulas import parses
 
 SECOND = "PMX240-001-002"
-SIGNED = canonical.loads((Path(__file__).parents[1] / "frozen/starting-steps.json").read_text())
+SIGNED = canonical.loads((ROOT / "tests/frozen/starting-steps.json").read_text())
 STARTS = {"today's": examples.load("simulated-adppk"), "released": SIGNED}
 # Each with the number of the new unit in the old one.
 OTHER_UNITS = {
@@ -56,7 +58,7 @@ def spec(steps, columns, unit="kg", **more):
 
 
 def notes(document, folder):
-    building.build(document, sources := Sources.in_folders([folder]))
+    runner.build(document, sources := Sources.in_folders([folder]))
     return sources.notes
 
 
@@ -126,7 +128,7 @@ def test_the_variable_that_says_the_unit_follows(build, study):
 
 
 def test_a_time_cannot_get_a_unit_of_mass():
-    (problem,) = rules.errors(in_units(SIGNED, {"AFRLT": "mg"}))
+    (problem,) = validation.errors(in_units(SIGNED, {"AFRLT": "mg"}))
     assert (problem.path, problem.message) == (
         "variables.afrlt.unit",
         "The mappings give AFRLT in h, which cannot be converted to mg.",
@@ -233,7 +235,7 @@ def test_an_empty_unit_is_said_where_nothing_is_converted(folder_of):
 def test_a_unit_that_is_not_known_is_said_in_the_editor_and_by_the_build(folder_of, value, origin):
     document, said = spec([{"value": value}], WEIGHTS), f"X gets values from {origin}, whose unit"
     assert said in notes(document, folder_of({"vs": WEIGHTS}))[0]
-    assert [f.path for f in rules.check(document) if said in f.message] == ["variables.x.unit"]
+    assert [f.path for f in validation.check(document) if said in f.message] == ["variables.x.unit"]
 
 
 def copying(name, **predecessors):
@@ -259,9 +261,9 @@ def test_a_predecessor_is_converted_by_a_column_that_nothing_names(build, folder
 def test_the_unit_of_a_dataset_that_was_built_before(folder_of, unit, fits):
     first, second = copying("adsl", W=("DM.W", unit)), copying("t", WT=("ADSL.W", "kg"))
     folder = folder_of({"dm": {"USUBJID": ["a"], "W": [70]}})
-    at_once = dict(building.build_all([first, second], sources := Sources.in_folders([folder])))
+    at_once = dict(runner.build_all([first, second], sources := Sources.in_folders([folder])))
     (folder / "adsl.xpt").write_bytes(conforming.encoded(at_once[first].table, first, ".xpt", []))
-    later = dict(building.build_all([second], from_file := Sources.in_folders([folder])))
+    later = dict(runner.build_all([second], from_file := Sources.in_folders([folder])))
     if fits:
         assert [each for each in (*sources.notes, *from_file.notes) if "WT" in each] == []
     else:
@@ -334,7 +336,7 @@ def test_a_total_of_several_units_stops_the_build(build, folder_of, back_end):
 
 
 def taking(*names):
-    source = builtin.load("PPK-CDISC")
+    source = templates.load("PPK-CDISC")
     return template.adopt(STARTS["today's"], source, template.with_companions(source, names))
 
 
@@ -401,7 +403,7 @@ def test_avalu_follows_a_conversion_by_hand(build, study):
 def test_units_that_a_model_takes_to_fit_together(build, study):
     document = taking("RLTU", "RATE", "II")
     document = changed(document, variables__afrlt__unit="day", variables__aprlt__unit="days")
-    assert [f.message for f in rules.check(document) if f.rule.startswith("unit-")] == [
+    assert [f.message for f in validation.check(document) if f.rule.startswith("unit-")] == [
         "RLTU says h, but AFRLT is in day. Make the two agree.",
         "RLTU says h, but APRLT is in days. Make the two agree.",
         "II is in h, but a model needs it in day, as AFRLT is.",

@@ -3,11 +3,11 @@ import re
 import pytest
 
 from config.cli import main
-from derivations import library
-from specs.document import canonical
+from pmxspec.document import canonical
+from pmxspec.formulas import library
 from tests.config.launcher import pmxspec
-from tests.derivations import cases
-from tests.derivations.building import document
+from tests.pmxspec.formulas import cases
+from tests.pmxspec.formulas.building import document
 
 
 @pytest.fixture

@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 
 from config.cli import main
-from specs.document import canonical
-from templates_lib import builtin
+from pmxspec.builtin import templates
+from pmxspec.document import canonical
 from tests import documents
-from tests.imports.reading import workbook
-from tests.keeping.test_outages import no_room_beyond
+from tests.config.backup.test_outages import no_room_beyond
+from tests.pmxspec.readers.reading import workbook
 
 CONTENT = canonical.dumps(documents.complete()).encode()
 
@@ -31,7 +31,7 @@ def test_it_replaces_the_output_and_keeps_its_permissions(convert):
 
 def test_findings_are_brief_and_stay_out_of_the_output(convert):
     status, (out, err) = convert("template:blank --to json -o -")
-    assert (status, out) == (0, canonical.dumps(builtin.load("Blank")))
+    assert (status, out) == (0, canonical.dumps(templates.load("Blank")))
     assert err.startswith("error: Specification information › Compound: Compound is required.\n")
     assert err.count("\n") == 12
 
@@ -71,7 +71,7 @@ def test_a_sheet_and_the_columns_of_its_codes_are_chosen(convert):
 
 @pytest.mark.parametrize("format_", ["csv", "define-xml", "sas", "r", "yspec"])
 def test_every_template_converts(convert, format_):
-    for name in builtin.names():
+    for name in templates.names():
         assert convert(f"template:{name} --to {format_} -o out")[0] == 0
         assert b"USUBJID" in Path("out").read_bytes()
 

@@ -12,8 +12,8 @@ import pytest
 from accounts import tokens
 from config.cli import main
 from config.paths import ROOT
-from tests.checks.test_checks import DATA
 from tests.fixtures.specs import revise, sign, submitted
+from tests.jobs.checks.test_checks import DATA
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def test_the_commands_take_the_address_of_a_page(site, capsys):
 
 def test_a_token_does_not_travel_unencrypted(monkeypatch, capsys):
     monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "tests.settings")
-    monkeypatch.setattr("config.commands.remote._get", lambda *_: pytest.fail("It was sent"))
+    monkeypatch.setattr("pmxspec.readers.remote._get", lambda *_: pytest.fail("It was sent"))
     line = "convert http://site.invalid/specs/A/ --to json -o - --token a"
     assert (main(line.split()), "only over https" in capsys.readouterr().err) == (2, True)
 

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from specs.document import template
-from templates_lib import builtin
+from pmxspec.builtin import templates
+from pmxspec.editing import template
 from tests.documents import changed
 
 NAMES = """
@@ -18,7 +18,7 @@ COMMENTS = {
 
 
 def specification():
-    offered = builtin.load("PPK-CDISC")
+    offered = templates.load("PPK-CDISC")
     chosen = [v for v in offered.variables if v.name in NAMES]
     document = template.adopt(template.start(offered), offered, chosen)
     known = {v.name: v for v in document.variables}

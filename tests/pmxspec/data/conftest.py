@@ -2,8 +2,8 @@ from functools import cache
 
 import pytest
 
-from imports import files
-from tests.datasets import adppk as conforming
+from pmxspec.readers import files
+from tests.pmxspec.data import adppk as conforming
 
 
 @pytest.fixture(scope="session")

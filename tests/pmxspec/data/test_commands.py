@@ -10,9 +10,9 @@ import pytest
 from lxml import html
 
 from config.cli import main
-from specs.document import canonical
-from tests.datasets.test_rules import put
+from pmxspec.document import canonical
 from tests.documents import AWKWARD
+from tests.pmxspec.data.test_rules import put
 
 
 @pytest.fixture

@@ -10,12 +10,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from datasets import conforming, drafting, files, rules
-from datasets.rules.delivery import Delivery
-from datasets.table import Column, Table
-from exports.formats import FORMATS
-from exports.renderers.errors import RenderError
-from specs.document import Edition
+from pmxspec.building import conforming
+from pmxspec.checks import rules
+from pmxspec.data import drafting, files
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.table import Column, Table
+from pmxspec.document import Edition
+from pmxspec.formats import FORMATS
+from pmxspec.writers.errors import RenderError
 from tests import documents
 
 RECORDS = {

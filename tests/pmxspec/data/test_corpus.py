@@ -10,9 +10,9 @@ from itertools import pairwise
 import pyreadstat
 import pytest
 
-from datasets import checking
-from imports import files
-from specs.document import Edition
+from pmxspec.checks import checking
+from pmxspec.document import Edition
+from pmxspec.readers import files
 
 SETS = {
     "pilot_sdtm_define10": "dm ae ds ex mh sc suppae suppdm sv ts",

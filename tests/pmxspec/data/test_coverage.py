@@ -10,11 +10,11 @@ import pytest
 from lxml import html
 
 from config.cli import main
-from datasets import reports, rules
-from datasets.reports.report import Report
-from datasets.rules import coverage
-from specs.document import Variable, unread
-from tests.datasets.test_records import check, described, faults
+from pmxspec.checks import reports, rules
+from pmxspec.checks.reports.report import Report
+from pmxspec.checks.rules import coverage
+from pmxspec.document import Variable, unread
+from tests.pmxspec.data.test_records import check, described, faults
 
 __all__ = ["check"]
 

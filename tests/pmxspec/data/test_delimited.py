@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from datasets import files
-from datasets.files import delimited
-from datasets.table import Hints
-from imports.errors import ReadError
+from pmxspec.data import files
+from pmxspec.data.files import delimited
+from pmxspec.data.table import Hints
+from pmxspec.readers.errors import ReadError
 
 CLEAN = "ID,TIME,DV,NOTE\n1,0,,µg\n1,0.5,2.5,\n2,1,3,b\n"
 ROWS = [(1, 0, None, "µg"), (1, 0.5, 2.5, None), (2, 1, 3, "b")]

@@ -18,11 +18,11 @@ import pyreadstat
 import pytest
 import xlsxwriter
 
-from config import limits
-from datasets import files
-from datasets.sources import Sources
-from datasets.table import Hints
-from imports.errors import ReadError
+from pmxspec import limits
+from pmxspec.building.sources import Sources
+from pmxspec.data import files
+from pmxspec.data.table import Hints
+from pmxspec.readers.errors import ReadError
 
 ADSL = "pilot_adam_define21/adsl"
 

@@ -5,17 +5,18 @@ import warnings
 import polars as pl
 import pytest
 
-from datasets import building, checking, conforming, files, simulated
-from datasets.nonmem import reading
-from datasets.sources import Sources
-from datasets.table import Column, Hints, Table
-from exports.formats import FORMATS
-from exports.renderers.errors import RenderError
-from specs.document import Codelist, Derivation, Document, Edition, General, Term, Variable
-from templates_lib import builtin, examples
+from pmxspec.building import conforming, runner, simulated
+from pmxspec.building.sources import Sources
+from pmxspec.builtin import examples, templates
+from pmxspec.checks import checking, nonmem_file
+from pmxspec.data import files
+from pmxspec.data.table import Column, Hints, Table
+from pmxspec.document import Codelist, Derivation, Document, Edition, General, Term, Variable
+from pmxspec.formats import FORMATS
+from pmxspec.writers.errors import RenderError
 from tests import documents
-from tests.exports.test_sas import assert_in_order
 from tests.fixtures.programs import LANGUAGES
+from tests.pmxspec.programs.test_sas import assert_in_order
 
 
 def specified(keys=(), /, **variables):
@@ -173,7 +174,7 @@ def test_pharmpy_finds_the_live_records(in_pharmpy):
 
 
 def test_pharmpy_reads_ppk_cdisc_with_every_optional_variable(in_pharmpy):
-    ppk = builtin.load("PPK-CDISC")
+    ppk = templates.load("PPK-CDISC")
     filled = {
         v.name: ["a, b"[: v.length] if v.type == "Char" else 1 / 3] * 5 for v in ppk.variables
     }
@@ -195,7 +196,7 @@ def test_pharmpy_reads_ppk_cdisc_with_every_optional_variable(in_pharmpy):
 def test_the_simulated_study_passes_its_check_and_reaches_pharmpy(tmp_path, check, in_pharmpy):
     simulated.write(tmp_path)
     document = examples.load("simulated-adppk")
-    built = building.build(document, Sources.in_folders([tmp_path]))
+    built = runner.build(document, Sources.in_folders([tmp_path]))
     content = conforming.encoded(built.table, document, "_nm.csv", []).decode()
     report = check(content, document)
     assert errors(report) == []
@@ -229,7 +230,7 @@ def test_the_check_counts_a_record_behind_a_hash_as_excluded(check):
 )
 def test_a_file_that_was_saved_again_is_read_whole(tmp_path, saved):
     (path := tmp_path / "pk.csv").write_bytes(saved)
-    table = reading.read(path, SPEC, Hints.of(SPEC)).table
+    table = nonmem_file.read(path, SPEC, Hints.of(SPEC)).table
     assert conforming.write(table, SPEC, ".csv")[0].decode() == WRITTEN
 
 

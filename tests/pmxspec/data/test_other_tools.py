@@ -9,8 +9,8 @@ from pharmpy.model.external.nonmem.dataset.convert import convert_fortran_number
 from pharmpy.model.external.nonmem.dataset.nmtran import SEP_INPUT
 
 from config.cli import main
-from datasets import files
-from datasets.table import Hints
+from pmxspec.data import files
+from pmxspec.data.table import Hints
 
 
 def assert_same(table, frame):

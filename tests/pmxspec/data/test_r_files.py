@@ -7,12 +7,12 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from config import limits
 from config.cli import main
-from datasets import files
-from datasets.sources import Sources
-from datasets.table import Hints
-from imports.errors import ReadError
+from pmxspec import limits
+from pmxspec.building.sources import Sources
+from pmxspec.data import files
+from pmxspec.data.table import Hints
+from pmxspec.readers.errors import ReadError
 
 SCRIPT = r"""
 pk <- data.frame(ID = c(1L, 1L, 2L), DV = c(NA, 2.5, NaN), NOTE = c("\u00b5g", NA, "NA"))

@@ -3,8 +3,8 @@ and from the other tools' manuals. Rows count from 1."""
 
 import pytest
 
-from datasets import checking
-from specs.document import Document, Edition
+from pmxspec.checks import checking
+from pmxspec.document import Document, Edition
 
 ITEMS = "ID,TIME,EVID,MDV,AMT,RATE,II,ADDL,SS,CMT,DV"
 FIRST = f"{ITEMS} / 1,0,1,1,100,0,0,0,0,1,. / 1,1,0,0,.,.,.,.,.,2,5"

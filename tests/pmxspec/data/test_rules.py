@@ -8,13 +8,14 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from datasets import files, rules
-from datasets.rules.delivery import Delivery
-from datasets.table import Column, Hints, Table
-from specs.document import Condition, ValueLevel
-from tests.datasets.test_records import CASES
-from tests.datasets.test_records import described as document_of
+from pmxspec.checks import rules
+from pmxspec.data import files
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.table import Column, Hints, Table
+from pmxspec.document import Condition, ValueLevel
 from tests.documents import changed
+from tests.pmxspec.data.test_records import CASES
+from tests.pmxspec.data.test_records import described as document_of
 
 PLANTED = set()
 ROW = pl.int_range(1, pl.len() + 1)

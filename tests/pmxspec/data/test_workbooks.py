@@ -7,10 +7,10 @@ import pytest
 import xlsxwriter
 
 from config.cli import main
-from datasets import files
-from datasets.sources import Sources
-from datasets.table import Hints
-from imports.errors import ReadError
+from pmxspec.building.sources import Sources
+from pmxspec.data import files
+from pmxspec.data.table import Hints
+from pmxspec.readers.errors import ReadError
 
 NAMES, ROWS = ["ID", "TIME", "DV"], [(1, 0, 2.5), (1, 2, 3), (2, 0, 4)]
 

@@ -10,9 +10,10 @@ import pyreadstat
 import pytest
 
 from config.cli import main
-from datasets import conforming, files
-from specs.document import Extra, canonical
-from tests.datasets.test_nonmem_file import TEXT, specified
+from pmxspec.building import conforming
+from pmxspec.data import files
+from pmxspec.document import Extra, canonical
+from tests.pmxspec.data.test_nonmem_file import TEXT, specified
 
 
 @pytest.fixture

@@ -7,20 +7,13 @@ import polars as pl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from datasets import building, checking, conforming, files
-from datasets.nonmem import reading
-from datasets.rules.delivery import Delivery
-from datasets.sources import Sources
-from datasets.table import Hints
-from specs.document import (
-    Codelist,
-    Document,
-    Edition,
-    General,
-    Rounding,
-    Term,
-    Variable,
-)
+from pmxspec.building import conforming, runner
+from pmxspec.building.sources import Sources
+from pmxspec.checks import checking, nonmem_file
+from pmxspec.data import files
+from pmxspec.data.dataset import Delivery
+from pmxspec.data.table import Hints
+from pmxspec.document import Codelist, Document, Edition, General, Rounding, Term, Variable
 
 TERMS = ["BLACK OR AFRICAN AMERICAN", "Asian, Japanese", "<65", "≥65", "NA", "007", "1.0", 'a "b"']
 TEXTS = st.sampled_from([*TERMS, "#1", "@x", "C", "Größe", "山田", "a_b", "a;b\tc", "=1+1", "TRUE"])
@@ -106,7 +99,7 @@ def written(document, folder):
     source = files.read(folder / "pc.parquet", Hints.of(document))
     for suffix in conforming.SUFFIXES:
         yield f"write{suffix}", conforming.write(source, document, suffix)[0]
-    table = building.build(document, Sources.in_folders([folder])).table
+    table = runner.build(document, Sources.in_folders([folder])).table
     for ending in ("_nm.csv", ".csv", ".parquet"):  # The others are encoded as for write.
         yield f"build{ending}", conforming.encoded(table, document, ending, [])
 
@@ -132,6 +125,6 @@ def test_every_file_passes_its_check_and_holds_the_records(study):
             ]
             assert found == []
             assert report.excluded == records["USUBJID"].n_unique(), file
-            data = Delivery(reading.read(path, document, Hints.of(document)).table, document)
+            data = Delivery(nonmem_file.read(path, document, Hints.of(document)).table, document)
             back = data.frame.select(map(data.stated, exact))
             assert back.sort(exact).rows() == records.select(exact).sort(exact).rows(), file

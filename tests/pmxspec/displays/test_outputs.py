@@ -10,18 +10,20 @@ from lxml import etree
 from pypdf import PdfReader
 
 from config.cli import main
-from derivations.shells import as_conditions
-from exports.renderers.errors import RenderError
-from shells import outputs, pages
-from shells.programs import call_templates
-from shells.tabulation import Row, Sheet
-from specs.document import Edition, conditions, rules
-from specs.document.editing.displays import section_for
-from specs.document.rules import displays
-from templates_lib import examples
+from pmxspec import validation
+from pmxspec.builtin import examples
+from pmxspec.derivations.display_records import as_conditions
+from pmxspec.displays import pages
+from pmxspec.displays.tabulation import Row, Sheet
+from pmxspec.document import Edition, conditions
+from pmxspec.editing.displays import section_for
+from pmxspec.formats import display_outputs
+from pmxspec.programs import call_templates
+from pmxspec.validation import displays
+from pmxspec.writers.errors import RenderError
 from tests.documents import AWKWARD, changed, with_variable
-from tests.exports import reading
-from tests.exports.test_sas import lex
+from tests.pmxspec.programs.test_sas import lex
+from tests.pmxspec.writers import reading
 
 STANDARD = examples.load("standard-displays")
 ODD = changed(STANDARD, displays__baseline__title=AWKWARD + r" {\b '")
@@ -29,7 +31,7 @@ BASELINE = ODD.displays[1]
 
 
 def written(key, shells=ODD.displays):
-    return outputs.without_data(Edition.of(ODD), key, shells, {})
+    return display_outputs.without_data(Edition.of(ODD), key, shells, {})
 
 
 def test_word_and_rtf_have_mock_ups_and_a_link_to_each():
@@ -159,9 +161,9 @@ def test_conditions_as_define_xml_has_them(formula, expected):
 )
 def test_a_fault_is_a_finding_at_its_cell(path, value, said):
     document = changed(STANDARD, **{path: value})
-    assert any(f.path == path and said in f.message for f in rules.errors(document))
+    assert any(f.path == path and said in f.message for f in validation.errors(document))
     with pytest.raises(RenderError):
-        outputs.without_data(Edition.of(document), "rtf", document.displays, {})
+        display_outputs.without_data(Edition.of(document), "rtf", document.displays, {})
 
 
 def test_the_command(tmp_path, monkeypatch, capsys, shared):

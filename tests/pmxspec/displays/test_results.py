@@ -10,14 +10,15 @@ import numpy as np
 import polars as pl
 import pytest
 
-from datasets.sources import Sources
-from imports.errors import ReadError
-from shells import lines, outputs, pages, statistics
-from specs.document import Edition, rules
-from specs.document.rules import limits
-from templates_lib import examples
-from tests.building.pharmaverse import published
+from pmxspec import validation
+from pmxspec.building.sources import Sources
+from pmxspec.builtin import examples
+from pmxspec.displays import lines, pages, statistics
+from pmxspec.document import Edition, constraints
+from pmxspec.formats import display_outputs
+from pmxspec.readers.errors import ReadError
 from tests.documents import AWKWARD, changed
+from tests.pmxspec.building.pharmaverse import published
 
 PILOT = examples.load("pilot-displays")
 
@@ -29,8 +30,8 @@ def folder(shared):
 
 @pytest.fixture(scope="module")
 def sheets(folder):
-    made, failures = outputs.results(PILOT, PILOT.displays, Sources.in_folders([folder]))
-    assert (failures, outputs.warnings(made)) == ([], [])
+    made, failures = display_outputs.results(PILOT, PILOT.displays, Sources.in_folders([folder]))
+    assert (failures, display_outputs.warnings(made)) == ([], [])
     return {each.shell.id: each for each in made}
 
 
@@ -57,24 +58,26 @@ def test_adverse_events_and_the_time_to_the_first(sheets):
 def in_r(rscript, document, data, tmp_path):
     """Asserts that R has the same numbers, and the same cells in its tables."""
     edition, shells = Edition.of(document), document.displays
-    (tmp_path / "all.R").write_text("\n".join(outputs.programs(edition, "r", shells, {}).values()))
+    (tmp_path / "all.R").write_text(
+        "\n".join(display_outputs.programs(edition, "r", shells, {}).values())
+    )
     done = subprocess.run(
         [rscript, "all.R", data, "."], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    made, failures = outputs.results(document, shells, Sources.in_folders([data]))
+    made, failures = display_outputs.results(document, shells, Sources.in_folders([data]))
     assert failures == []
 
     def read(text, as_number):
         return [
-            (*key, as_number(float(value)) if limits.NUMBER.fullmatch(value) else value)
+            (*key, as_number(float(value)) if constraints.NUMBER.fullmatch(value) else value)
             for *key, value in csv.reader(io.StringIO(text))
         ]
 
     for sheet in made:
         stem = tmp_path / sheet.shell.stem
         expected = read(stem.with_suffix(".csv").read_text(), partial(pytest.approx, rel=1e-9))
-        assert read(outputs.written(edition, "csv", [sheet]).decode(), float) == expected
+        assert read(display_outputs.written(edition, "csv", [sheet]).decode(), float) == expected
         ours = [" ".join([row.label, *row.cells]).split() for row in sheet.rows]
         body = re.split(r"\n-+\n", stem.with_suffix(".txt").read_text())[2]
         assert [line.split() for line in body.splitlines()] == ours
@@ -152,7 +155,7 @@ def test_a_median_on_a_level_stretch_is_its_middle():
 def made_from(tmp_path, rows, document=PILOT):
     names = "USUBJID,TRT01P,ITTFL,SAFFL,EOSSTT,DCSREAS"
     (tmp_path / "adsl.csv").write_text("\n".join([names, *rows]))
-    return outputs.results(document, document.displays, Sources.in_folders([tmp_path]))
+    return display_outputs.results(document, document.displays, Sources.in_folders([tmp_path]))
 
 
 def test_no_value_is_dropped_and_a_display_without_its_data_is_named(tmp_path):
@@ -224,7 +227,9 @@ def test_r_reads_its_own_csv_alike_and_visits_are_in_order(rscript, written_by_r
 )
 def test_what_a_table_hides_is_said_on_its_page(written_by_r, dataset, section, said):
     document = own_set(dataset=dataset, sections=[section])
-    (sheet,), _ = outputs.results(document, document.displays, Sources.in_folders([written_by_r]))
+    (sheet,), _ = display_outputs.results(
+        document, document.displays, Sources.in_folders([written_by_r])
+    )
     assert said in " ".join(pages.paginate(document, sheet)[0].notes)
 
 
@@ -241,12 +246,12 @@ def test_equal_values_of_a_subject_are_not_dropped_among_others(tmp_path):
 
 def test_the_type_of_a_covariate_is_never_guessed():
     document = own_set(sections=[{"show": "Treatment difference", "variables": ["Y", "SITEGR1"]}])
-    assert [each.message for each in rules.errors(document) if each.rule == "display"] == [
+    assert [each.message for each in validation.errors(document) if each.rule == "display"] == [
         "Say under Types of the variables whether SITEGR1 is text (a factor) or a number."
     ]
 
 
 def test_sas_declares_no_type_that_is_not_known():
     document = own_set(sections=[{"show": "Categories", "variables": ["AGEGR1N"]}])
-    (code,) = outputs.programs(Edition.of(document), "sas", document.displays, {}).values()
+    (code,) = display_outputs.programs(Edition.of(document), "sas", document.displays, {}).values()
     assert "length USUBJID TRT01P $1000;" in code

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from specs.document import Condition, Link, conditions, links
+from pmxspec.document import Condition, Link, conditions, links
 
 TEXTS = st.lists(st.sampled_from([*"aA1 ,()\"';:=", " and ", " or ", "X EQ "]), max_size=6).map(
     "".join

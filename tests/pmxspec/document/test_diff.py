@@ -4,7 +4,7 @@ from itertools import combinations
 from hypothesis import given
 from hypothesis import strategies as st
 
-from specs.document import Condition, Term, ValueLevel, Variable, diff, matching
+from pmxspec.document import Condition, Term, ValueLevel, Variable, diff, matching
 from tests.documents import changed, complete, with_variable
 
 

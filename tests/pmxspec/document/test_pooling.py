@@ -1,6 +1,6 @@
 import pytest
 
-from specs.document import IncludedStudy, pooling
+from pmxspec.document import IncludedStudy, pooling
 from tests.documents import changed, complete, with_variable
 
 ELSEWHERE = complete(studies=[IncludedStudy(study="ABC-102")])

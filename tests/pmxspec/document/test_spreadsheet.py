@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from specs.document import spreadsheet
+from pmxspec.document import spreadsheet
 
 
 @pytest.mark.parametrize(

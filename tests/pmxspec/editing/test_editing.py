@@ -2,10 +2,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from specs.document import Document, Variable, cells, template
-from specs.document.editing.operations import Add, Context, Move, Remove, Set, Take, Travel
-from specs.document.editing.session import Session
-from templates_lib import builtin
+from pmxspec.builtin import templates
+from pmxspec.document import Document, Variable, cells
+from pmxspec.editing import template
+from pmxspec.editing.operations import Add, Context, Move, Remove, Set, Take, Travel
+from pmxspec.editing.session import Session
 from tests.documents import AWKWARD, complete
 
 
@@ -65,14 +66,14 @@ def test_a_refused_edit_says_why_and_spares_the_rest(edit, reason):
 
 def test_optional_variables_bring_twins_groups_codelists_and_formulas():
     ppk, _ = applied(
-        Take(table="variables", ids={"aracen", "addl", "bsabl"}), source=builtin.load("PPK-CDISC")
+        Take(table="variables", ids={"aracen", "addl", "bsabl"}), source=templates.load("PPK-CDISC")
     )
     tail = "AMT II ADDL WTBL HTBL BSABL SEX SEXN RACE RACEN ARACE ARACEN"
     assert names(ppk)[13:] == tail.split()
     assert "0.007184" in ppk.formulas[0].expression
     assert "analysis-race" in ppk.codelists_by_id()
     response, _ = applied(
-        Take(table="variables", ids={"osd"}), source=builtin.load("Exposure-Response")
+        Take(table="variables", ids={"osd"}), source=templates.load("Exposure-Response")
     )
     assert names(response)[2:] == ["OSC", "OSD", "OSM"]
 
@@ -82,7 +83,7 @@ def test_deleting_a_variable_keeps_a_formula_that_was_edited():
         Take(table="variables", ids={"bmibl", "bsabl"}),
         Set(path="derivations.bsabl.algorithm", value="Mosteller"),
         Remove(table="variables", ids={"bmibl", "bsabl"}),
-        source=builtin.load("PPK-CDISC"),
+        source=templates.load("PPK-CDISC"),
     )
     assert "BMIBL" not in document.methods()
     assert document.methods()["BSABL"].startswith("Mosteller")

@@ -1,6 +1,8 @@
 import pytest
 
-from specs.document import Condition, Document, ValueLevel, cells, renaming, reuse, rules
+from pmxspec import validation
+from pmxspec.document import Condition, Document, ValueLevel, cells
+from pmxspec.editing import renaming, reuse
 from tests.documents import changed, complete, with_variable
 
 
@@ -55,7 +57,7 @@ def test_references_follow_a_new_name():
         variables__sex__name="GENDER",
     )
     document = renaming.followed(document, "SEX", "GENDER")
-    assert rules.check(document) == []
+    assert validation.check(document) == []
     assert document.general.sort_keys == ("GENDER", "SEXN")
     last = document.variables[-1]
     assert (last.predecessor, last.value_levels[0].predecessor) == (

@@ -1,26 +1,27 @@
 """What a new specification gets from its template, and what it must not get."""
 
-from pathlib import Path
-
 import pytest
 
-from derivations.plan import Plan
-from exports.formats import FORMATS
-from imports import formats
-from imports.reading import Source
-from specs.document import Edition, Flag, canonical, rules, template, upgrade
-from specs.document.editing.operations import Context, StartMappings, Take
-from templates_lib import builtin
+from config.paths import ROOT
+from pmxspec import validation
+from pmxspec.builtin import templates
+from pmxspec.derivations.plan import Plan
+from pmxspec.document import Edition, Flag, canonical
+from pmxspec.editing import template, upgrade
+from pmxspec.editing.operations import Context, StartMappings, Take
+from pmxspec.formats import FORMATS
+from pmxspec.readers import formats
+from pmxspec.readers.reading import Source
 from tests.documents import changed
 
-PPK = builtin.load("PPK-CDISC")
+PPK = templates.load("PPK-CDISC")
 NEW = template.start(PPK)
-RELEASED = canonical.loads((Path(__file__).parents[2] / "frozen/starting-steps.json").read_text())
-CONTEXT = Context(template=lambda: PPK, first_mappings=builtin.population_pk_mappings)
+RELEASED = canonical.loads((ROOT / "tests/frozen/starting-steps.json").read_text())
+CONTEXT = Context(template=lambda: PPK, first_mappings=templates.population_pk_mappings)
 
 
 def found(document, *wanted):
-    return [(f.severity, f.path, f.message) for f in rules.check(document) if f.rule in wanted]
+    return [(f.severity, f.path, f.message) for f in validation.check(document) if f.rule in wanted]
 
 
 def whole(source):
@@ -73,9 +74,9 @@ def test_a_flag_brings_the_variables_that_hold_it_and_that_it_reads():
     assert added == {"FLGREAS", "FLGREASC", "EXCLF", "EXCLFCOM"}
 
 
-@pytest.mark.parametrize("name", builtin.names())
+@pytest.mark.parametrize("name", templates.names())
 def test_no_specification_holds_its_templates_guidance(name):
-    source = builtin.load(name)
+    source = templates.load(name)
     content = canonical.dumps(whole(source))
     assert [hint for hint in template.guidance(source).values() if hint in content] == []
     assert found(whole(source), "guidance") == []
@@ -132,7 +133,7 @@ def test_the_style_of_the_labels_comes_back_from_a_file(format_):
 def test_the_starting_steps_leave_nothing_to_adjust_and_no_words_that_contradict_them():
     document = StartMappings().apply(NEW, CONTEXT)
     document = Take(table="variables", ids={"age"}).apply(document, CONTEXT)
-    assert {finding.rule for finding in rules.check(document)} == {"mandatory"}
+    assert {finding.rule for finding in validation.check(document)} == {"mandatory"}
     assert "A dose without a time is at midnight." in document.missing_data
     assert "previous dose" not in document.missing_data
     assert {v.predecessor for v in document.variables if v.name in ("SEX", "AGE")} == {

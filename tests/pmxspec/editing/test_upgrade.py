@@ -1,9 +1,11 @@
-from derivations import library
-from specs.document import Derivation, Term, diff, rules, template, upgrade
-from templates_lib import builtin
+from pmxspec import validation
+from pmxspec.builtin import templates
+from pmxspec.document import Derivation, Term, diff
+from pmxspec.editing import template, upgrade
+from pmxspec.formulas import library
 from tests.documents import changed, with_variable
 
-OLD = builtin.load("PPK-CDISC")
+OLD = templates.load("PPK-CDISC")
 OWN = template.adopt(template.start(OLD), OLD, template.with_companions(OLD, ["BSABL"]))
 
 
@@ -47,7 +49,7 @@ def test_what_is_now_required_arrives():
     new = changed(with_variable(OLD, required=True), flags__flag5__required=True)
     added = {line.split(" › ")[1] for line in changes(new)}
     assert {"X: added", "5: added", "EXCLF: added", "EXCLFCOM: added"} <= added
-    assert not rules.formulas.check_formulas(upgrade.taken_up(OWN, OLD, new))
+    assert not validation.formulas.check_formulas(upgrade.taken_up(OWN, OLD, new))
 
 
 def test_what_left_the_template_stays_and_can_be_deleted():

@@ -1,8 +1,8 @@
 """Small documents for tests of formulas."""
 
-from derivations import library
-from derivations.plan import Plan
-from specs.document import Codelist, Derivation, Document, General, Term, Variable
+from pmxspec.derivations.plan import Plan
+from pmxspec.document import Codelist, Derivation, Document, General, Term, Variable
+from pmxspec.formulas import library
 
 
 def codelist(name, *terms):

@@ -6,12 +6,12 @@ import polars as pl
 import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 
-from derivations.plan import Plan
-from specs.document import template
-from templates_lib import builtin
-from tests.derivations import cases, strategies
-from tests.derivations.building import codelist, document
+from pmxspec.builtin import templates
+from pmxspec.derivations.plan import Plan
+from pmxspec.editing import template
 from tests.fixtures.programs import BACK_ENDS
+from tests.pmxspec.formulas import cases, strategies
+from tests.pmxspec.formulas.building import codelist, document
 
 every_back_end = pytest.mark.parametrize("back_end", BACK_ENDS)
 
@@ -106,7 +106,7 @@ SAMPLES = [
 
 
 def flag_case():
-    ppk = builtin.load("PPK-CDISC")
+    ppk = templates.load("PPK-CDISC")
     spec = template.start(ppk).replace(flags=ppk.flags)
     spec = template.adopt(spec, ppk, template.with_companions(ppk, ["FLGREAS", "RECSEQ", "OCC"]))
     records = [

@@ -4,14 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from derivations import library
-from derivations.explain import Explanation
-from derivations.language import mathml, units
-from derivations.language.functions import BUILTINS
-from derivations.plan import Plan
-from specs.document import rules
-from tests.derivations.building import RACES, SEXES, codelist, document, problems
+from pmxspec import validation
+from pmxspec.derivations.explain import Explanation
+from pmxspec.derivations.plan import Plan
+from pmxspec.formulas import library, mathml, units
+from pmxspec.formulas.functions import BUILTINS
 from tests.fixtures.programs import evaluated
+from tests.pmxspec.formulas.building import RACES, SEXES, codelist, document, problems
 
 REFUSED = {
     "X +": "Character 3: The formula ends too early: a value must follow.",
@@ -76,7 +75,7 @@ def test_a_fault_is_named_with_its_place(formula):
 
 def test_a_fault_is_a_finding_that_blocks_and_a_doubt_one_that_does_not():
     spec = document({"A": "X +", "B": 'if SEX = "Male" then 1'})
-    assert [(f.severity, f.path) for f in rules.check(spec) if f.rule == "formula"] == [
+    assert [(f.severity, f.path) for f in validation.check(spec) if f.rule == "formula"] == [
         ("error", "derivations.A.formula"),
         ("warning", "derivations.B.formula"),
     ]

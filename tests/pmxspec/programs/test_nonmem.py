@@ -1,11 +1,11 @@
 import pytest
 from hypothesis import given
 
-from exports.formats import FORMATS
-from exports.renderers.errors import RenderError
-from specs.document import Document, Edition, General, Variable
-from templates_lib import builtin
-from tests.exports import strategies
+from pmxspec.builtin import templates
+from pmxspec.document import Document, Edition, General, Variable
+from pmxspec.formats import FORMATS
+from pmxspec.writers.errors import RenderError
+from tests.pmxspec.writers import strategies
 
 
 def lines(document):
@@ -27,7 +27,7 @@ def with_columns(*columns):
 
 
 def test_every_column_is_listed_in_order_with_text_dropped():
-    ppk = builtin.load("PPK-CDISC")
+    ppk = templates.load("PPK-CDISC")
     found, renamed = records(ppk), {"USUBJIDN": "ID", "AFRLT": "TIME=AFRLT"}
     assert found["INPUT"] == [
         f"{v.name}=DROP" if v.type == "Char" else renamed.get(v.name, v.name) for v in ppk.variables

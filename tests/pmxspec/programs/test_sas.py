@@ -5,12 +5,12 @@ import tree_sitter_sas
 from hypothesis import given
 from tree_sitter import Language, Parser
 
-from exports.renderers import sas
-from exports.renderers.errors import RenderError
-from specs.document import Document, Library
-from templates_lib import builtin
+from pmxspec.builtin import templates
+from pmxspec.document import Document, Library
+from pmxspec.programs import sas
+from pmxspec.writers.errors import RenderError
 from tests import documents
-from tests.exports import strategies
+from tests.pmxspec.writers import strategies
 
 
 class Lexed(NamedTuple):
@@ -58,7 +58,7 @@ def assert_in_order(document, *steps):
 
 @pytest.mark.parametrize(
     "document",
-    [*map(builtin.load, builtin.names()), documents.awkward(), general(location="/long" * 99)],
+    [*map(templates.load, templates.names()), documents.awkward(), general(location="/long" * 99)],
 )
 def test_an_outside_grammar_parses_it(document):
     parser = Parser(Language(tree_sitter_sas.language()))

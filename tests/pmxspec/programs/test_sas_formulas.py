@@ -11,14 +11,14 @@ from hypothesis import HealthCheck, Phase, given, settings
 from saslite import SasInterpreter
 from tree_sitter import Language, Parser
 
-from derivations.plan import Plan
-from exports.renderers.program import Program
-from exports.renderers.sas import steps
-from specs.document import Edition
-from tests.derivations import cases, strategies
-from tests.derivations.building import document
-from tests.derivations.test_back_ends import assert_reference_values, flag_case, reference_case
-from tests.exports.test_sas import assert_in_order, lex, program
+from pmxspec.derivations.plan import Plan
+from pmxspec.document import Edition
+from pmxspec.programs.program import Program
+from pmxspec.programs.sas import steps
+from tests.pmxspec.formulas import cases, strategies
+from tests.pmxspec.formulas.building import document
+from tests.pmxspec.formulas.test_back_ends import assert_reference_values, flag_case, reference_case
+from tests.pmxspec.programs.test_sas import assert_in_order, lex, program
 
 # These formulas are only parsed. saslite has no ?? in INPUT, no K functions and no doubled quote;
 # it does not fuzz FLOOR, and sorts a missing number last.

@@ -8,15 +8,15 @@ import pyreadstat
 import pytest
 from hypothesis import given
 
-from exports.formats import FORMATS
-from exports.renderers.errors import RenderError
-from specs.document import Edition
-from templates_lib import builtin
+from pmxspec.builtin import templates
+from pmxspec.document import Edition
+from pmxspec.formats import FORMATS
+from pmxspec.writers.errors import RenderError
 from tests import documents
-from tests.derivations.building import document
 from tests.documents import changed
-from tests.exports import strategies
 from tests.fixtures.programs import LANGUAGES
+from tests.pmxspec.formulas.building import document
+from tests.pmxspec.writers import strategies
 
 pytestmark = pytest.mark.parametrize("language", LANGUAGES)
 
@@ -137,7 +137,7 @@ def test_no_transport_file_is_written_that_would_cut_a_label(run_program, langua
 def test_a_whole_template_runs_on_its_required_columns(run_program, language):
     source = {"STUDYID": "S", "USUBJID": "1", "USUBJIDN": 1, "AFRLT": 0, "EVID": 1, "DV": None}
     source |= {"AMT": 5, "SEX": "F", "RACE": "WHITE", "AGE": 24, "CREATBL": 1, "DVID": "DRUG"}
-    run = run_program(language, builtin.load("PPK-CDISC"), [source])
+    run = run_program(language, templates.load("PPK-CDISC"), [source])
     row = pd.read_csv(run.folder / "adppk.csv").iloc[0]
     assert (len(row), row["MDV"], row["SEXN"], row["EGFRBL"]) == (82, 1, 2, 78.8)
 

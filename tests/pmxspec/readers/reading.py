@@ -2,8 +2,8 @@ import io
 
 import openpyxl
 
-from imports import formats
-from imports.reading import Source
+from pmxspec.readers import formats
+from pmxspec.readers.reading import Source
 
 
 def read(content, beside=None, name="", encoding="", **columns):

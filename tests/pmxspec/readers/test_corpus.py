@@ -5,12 +5,12 @@ from functools import cache
 
 import pytest
 
-from exports.formats import FOR_STUDIES
-from imports import files, formats
-from imports.reading import Source
-from specs.document import StudyEdition
-from tests.exports import reading
-from tests.imports.facts import facts
+from pmxspec.document import StudyEdition
+from pmxspec.formats import FOR_STUDIES
+from pmxspec.readers import files, formats
+from pmxspec.readers.reading import Source
+from tests.pmxspec.readers.facts import facts
+from tests.pmxspec.writers import reading
 
 DEFINES = """
     v20_adam_cdisc_example v20_adam_arm_cdisc_example v20_sdtm_cdisc_example v20_adam_phuse_tdf

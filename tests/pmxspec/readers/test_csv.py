@@ -5,13 +5,13 @@ import io
 
 import pytest
 
-from exports.formats import FORMATS
-from imports import files
-from imports.errors import ColumnsNeeded, ReadError
-from specs.document import Edition, ValueLevel
-from templates_lib import examples
+from pmxspec.builtin import examples
+from pmxspec.document import Edition, ValueLevel
+from pmxspec.formats import FORMATS
+from pmxspec.readers import files
+from pmxspec.readers.errors import ColumnsNeeded, ReadError
 from tests import documents
-from tests.imports.reading import by_name, only, read, said
+from tests.pmxspec.readers.reading import by_name, only, read, said
 
 DOWNLOAD = """\
 Dataset name,adppk

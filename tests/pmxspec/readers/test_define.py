@@ -1,10 +1,10 @@
 import pytest
 
-from exports.formats import FOR_STUDIES
-from imports.errors import ReadError
-from specs.document import StudyEdition, conditions
-from tests.exports import reading as written
-from tests.imports.reading import by_name, only, read, said
+from pmxspec.document import StudyEdition, conditions
+from pmxspec.formats import FOR_STUDIES
+from pmxspec.readers.errors import ReadError
+from tests.pmxspec.readers.reading import by_name, only, read, said
+from tests.pmxspec.writers import reading as written
 
 DEFINE = """\
 <?xml version="1.0" encoding="UTF-8"?>

@@ -9,11 +9,11 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
-from imports import files, formats, house_style
-from imports.errors import ColumnsNeeded, ReadError
-from imports.reading import Source
-from specs.document import unread
-from tests.imports.reading import by_name, only, read, said, saved, workbook
+from pmxspec.document import unread
+from pmxspec.readers import files, formats, house_style
+from pmxspec.readers.errors import ColumnsNeeded, ReadError
+from pmxspec.readers.reading import Source
+from tests.pmxspec.readers.reading import by_name, only, read, said, saved, workbook
 
 ADPK = ["Variable|Label|Type", "ID|Subject|Num", "WT|Weight|Num"]
 SEX = {"1": "Male", "2": "Female"}

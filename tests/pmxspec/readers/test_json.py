@@ -1,14 +1,14 @@
 import json
 import re
-from pathlib import Path
 
 import pytest
 
-from imports import files
-from imports.errors import ReadError
-from imports.json import read
-from specs.document import canonical
-from specs.document.model import NEWEST_SCHEMA
+from config.paths import ROOT
+from pmxspec.document import canonical
+from pmxspec.document.model import NEWEST_SCHEMA
+from pmxspec.readers import files
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.json import read
 from tests import documents
 
 CONTENT = canonical.dumps(documents.awkward())
@@ -62,6 +62,6 @@ def test_an_oversized_file_is_refused(tmp_path):
 
 @pytest.mark.parametrize("schema", range(1, NEWEST_SCHEMA + 1))
 def test_a_document_of_each_schema_is_written_again_byte_for_byte(schema):
-    path = Path(__file__).parents[1] / f"frozen/schema-{schema}.json"
+    path = ROOT / f"tests/frozen/schema-{schema}.json"
     document = files.read(path)
     assert (document.schema_version, canonical.dumps(document)) == (schema, path.read_text())

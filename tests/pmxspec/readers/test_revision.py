@@ -5,13 +5,13 @@ import io
 import openpyxl
 import pytest
 
-from exports.formats import FORMATS
-from imports.errors import ReadError
-from imports.revision import revised
-from specs.document import Edition, cells, diff
-from templates_lib import builtin, examples
+from pmxspec.builtin import examples, templates
+from pmxspec.document import Edition, cells, diff
+from pmxspec.formats import FORMATS
+from pmxspec.formats.revision import revised
+from pmxspec.readers.errors import ReadError
 from tests import documents
-from tests.imports.reading import read, said, saved
+from tests.pmxspec.readers.reading import read, said, saved
 
 
 def exported(document, key="xlsx"):
@@ -22,7 +22,7 @@ def exported(document, key="xlsx"):
     "key", ["xlsx", "json", "csv", "yspec", "define-xml", "pmwebspec-csv", "esub-csv"]
 )
 def test_a_file_that_nobody_changed_changes_nothing(key):
-    for document in (documents.awkward(), examples.load("popk-oral"), builtin.load("VS")):
+    for document in (documents.awkward(), examples.load("popk-oral"), templates.load("VS")):
         assert revised(document, read(exported(document, key))).document == document
 
 

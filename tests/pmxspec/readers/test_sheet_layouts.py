@@ -2,11 +2,11 @@
 
 import pytest
 
-from imports import formats
-from imports.errors import ReadError
-from imports.reading import Source
-from tests.imports.reading import only, read, said, workbook
-from tests.imports.test_house_style import ADPK, SEX, names
+from pmxspec.readers import formats
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Source
+from tests.pmxspec.readers.reading import only, read, said, workbook
+from tests.pmxspec.readers.test_house_style import ADPK, SEX, names
 
 HEADER, ID, WT = ADPK
 ADSL = [HEADER, "AGE|Age|Num"]

@@ -6,10 +6,10 @@ from datetime import date
 
 import pytest
 
-from imports import dates
-from imports.errors import NotUnderstood
-from specs.document import unread
-from tests.imports.reading import only, read, said
+from pmxspec.document import unread
+from pmxspec.readers import dates
+from pmxspec.readers.errors import NotUnderstood
+from tests.pmxspec.readers.reading import only, read, said
 
 SEX = {"0": "Male", "1": "Female"}
 LETTERS = {"M": "Male", "F": "Female"}

@@ -2,11 +2,11 @@
 
 import pytest
 
-from exports.formats import FORMATS
-from imports import files
-from specs.document import Edition, unread
+from pmxspec.document import Edition, unread
+from pmxspec.formats import FORMATS
+from pmxspec.readers import files
 from tests import documents
-from tests.imports.reading import only, read, said, workbook
+from tests.pmxspec.readers.reading import only, read, said, workbook
 
 HOUSE = """\
 Variable,Label,Type,Codes,Range,Length,Rounding,Mandatory

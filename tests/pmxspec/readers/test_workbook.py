@@ -4,9 +4,9 @@ import zipfile
 import openpyxl
 import pytest
 
-from imports.errors import ReadError
-from specs.document import conditions
-from tests.imports.reading import by_name, only, read, said, saved, workbook
+from pmxspec.document import conditions
+from pmxspec.readers.errors import ReadError
+from tests.pmxspec.readers.reading import by_name, only, read, said, saved, workbook
 
 VARIABLES = [
     "Order|Dataset|Variable|Label|Data Type|Length|Mandatory|Codelist|Origin|Method|Owner",

@@ -11,11 +11,11 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
-from imports import xlsx
-from imports.errors import ReadError
-from imports.reading import Notes
-from specs.document import unread
-from tests.imports.reading import by_name, read, saved, workbook
+from pmxspec.document import unread
+from pmxspec.readers import xlsx
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes
+from tests.pmxspec.readers.reading import by_name, read, saved, workbook
 
 
 def by_openpyxl():

@@ -1,8 +1,8 @@
 import pytest
 
-from imports import files
-from specs.document import unread
-from tests.imports.reading import by_name, only, read
+from pmxspec.document import unread
+from pmxspec.readers import files
+from tests.pmxspec.readers.reading import by_name, only, read
 
 SEX = {"0": "female", "1": "male"}
 

@@ -2,14 +2,14 @@ import pytest
 import yaml
 from hypothesis import given
 
-from exports.formats import FORMATS
-from imports import files
-from imports.errors import ReadError
-from specs.document import Edition
-from templates_lib import examples
+from pmxspec.builtin import examples
+from pmxspec.document import Edition
+from pmxspec.formats import FORMATS
+from pmxspec.readers import files
+from pmxspec.readers.errors import ReadError
 from tests import documents
-from tests.exports import strategies
-from tests.imports.reading import by_name, only, read, said
+from tests.pmxspec.readers.reading import by_name, only, read, said
+from tests.pmxspec.writers import strategies
 
 SPEC = """\
 SETUP__:

@@ -2,12 +2,13 @@ from datetime import date
 
 import pytest
 
-from specs.document import Codelist, Derivation, Flag, Library, Term, rules
+from pmxspec import validation
+from pmxspec.document import Codelist, Derivation, Flag, Library, Term
 from tests.documents import changed, complete, with_variable
 
 
 def found(document):
-    return [(f.severity, f.rule, f.path) for f in rules.check(document)]
+    return [(f.severity, f.rule, f.path) for f in validation.check(document)]
 
 
 def general(**fields):
@@ -99,7 +100,7 @@ def test_rules_across_the_document(document, rule, path):
 
 
 def test_a_finding_points_at_the_character():
-    [finding] = rules.check(with_variable(label="Age ≥ 65"))
+    [finding] = validation.check(with_variable(label="Age ≥ 65"))
     assert finding.message.startswith("Character 5 of “Age ≥ 65”, “≥”,")
 
 
@@ -113,10 +114,10 @@ def test_a_finding_points_at_the_character():
     ],
 )
 def test_a_range(fields, message):
-    found = [finding.message for finding in rules.check(with_variable(**fields))]
+    found = [finding.message for finding in validation.check(with_variable(**fields))]
     assert found == ([message] if message else [])
 
 
 def test_a_time_in_text_is_a_doubtful_sort_key():
     document = changed(with_variable(name="TIME", type="Char"), general__sort_keys=("TIME",))
-    assert [finding.rule for finding in rules.check(document)] == ["sort-key-text"]
+    assert [finding.rule for finding in validation.check(document)] == ["sort-key-text"]

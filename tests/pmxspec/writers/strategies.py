@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from specs.document import Condition, Derivation, Flag, Library, Term, ValueLevel
+from pmxspec.document import Condition, Derivation, Flag, Library, Term, ValueLevel
 from tests import documents
 
 _HAZARDS = [*"/*'\";%&<≥ \t=", "*/", "/*", "]]>", "%macro", "&x", "\u2028", "\x85", "w" * 87]

@@ -4,10 +4,10 @@ import json
 
 from hypothesis import given
 
-from exports.formats import FORMATS
-from specs.document import Condition, Document, ValueLevel, Variable
+from pmxspec.document import Condition, Document, ValueLevel, Variable
+from pmxspec.formats import FORMATS
 from tests import documents
-from tests.exports import reading, strategies
+from tests.pmxspec.writers import reading, strategies
 
 
 def render(document):

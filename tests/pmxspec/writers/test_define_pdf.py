@@ -3,10 +3,10 @@ import io
 import pytest
 from pypdf import PdfReader
 
-from exports.formats import FORMATS
-from specs.document import Condition, ValueLevel
+from pmxspec.document import Condition, ValueLevel
+from pmxspec.formats import FORMATS
 from tests import documents
-from tests.exports import reading
+from tests.pmxspec.writers import reading
 
 
 @pytest.fixture(scope="module")

@@ -2,12 +2,12 @@ import pytest
 from hypothesis import given
 from lxml import etree
 
-from exports.renderers import define_xml
-from exports.renderers.errors import RenderError
-from specs.document import Codelist, Condition, Derivation, Document, Term, ValueLevel
-from templates_lib import builtin, examples
+from pmxspec.builtin import examples, templates
+from pmxspec.document import Codelist, Condition, Derivation, Document, Term, ValueLevel
+from pmxspec.writers import define_xml
+from pmxspec.writers.errors import RenderError
 from tests import documents
-from tests.exports import reading, strategies
+from tests.pmxspec.writers import reading, strategies
 
 X = "//odm:ItemDef[@OID='IT.ADPPK.X']"
 TEXT = "odm:Description/*/text()"
@@ -44,7 +44,7 @@ def test_the_rules_beyond_the_schema_agree_with_the_example_of_cdisc(shared):
 @pytest.mark.parametrize(
     ("source", "name"),
     [
-        *((builtin, name) for name in builtin.names()),
+        *((templates, name) for name in templates.names()),
         *((examples, name) for name in ("popk-oral", "popk-oncology", "exposure-response")),
     ],
 )
@@ -64,7 +64,7 @@ def test_an_empty_document_is_valid_and_claims_no_standard():
 
 
 def test_the_dataset_has_its_standard_class_keys_and_file():
-    find = read(builtin.load("PPK-CDISC"))
+    find = read(templates.load("PPK-CDISC"))
     assert find("//def:Standard/@Name") == ["ADaMIG-popPK"]
     assert find("//def:Class//@Name") == [
         "BASIC DATA STRUCTURE",
@@ -74,7 +74,7 @@ def test_the_dataset_has_its_standard_class_keys_and_file():
     assert keys == [f"IT.ADPPK.{name}" for name in ("STUDYID", "USUBJID", "AFRLT", "EVID")]
     assert find("//def:leaf/@*") == ["LF.ADPPK", "adppk.xpt"]
     assert find("//@Repeating") == ["Yes"]
-    assert read(builtin.load("Exposure-Response"))("//@Repeating") == ["No"]
+    assert read(templates.load("Exposure-Response"))("//@Repeating") == ["No"]
 
 
 def test_the_file_names_its_edition_and_is_the_same_each_time():
@@ -132,7 +132,7 @@ def test_type_length_and_digits(fields, storage):
 
 
 def test_twins_get_a_list_each_and_only_the_text_has_nci_codes():
-    find = read(builtin.load("PPK-CDISC"))
+    find = read(templates.load("PPK-CDISC"))
     text, numbers = "//odm:CodeList[@Name='Sex']", "//odm:CodeList[@Name='Sex (N)']"
     assert find(f"{text}/*/@CodedValue") == ["M", "F"]
     assert find(f"{text}//odm:Alias/@Name") == ["C20197", "C16576", "C66731"]
@@ -190,7 +190,7 @@ def test_a_repair_leaves_a_valid_file_that_tells_of_it(fields, warning):
 
 
 def test_a_formula_is_a_method_with_its_formal_expression():
-    find = reading.define(define_xml.render(documents.signed(builtin.load("PPK-CDISC"))))
+    find = reading.define(define_xml.render(documents.signed(templates.load("PPK-CDISC"))))
 
     def method(name, path):
         return find(f"//odm:MethodDef[@Name='Derivation of {name}']/{path}")

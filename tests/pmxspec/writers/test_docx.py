@@ -5,11 +5,11 @@ from io import BytesIO
 import pytest
 from docx import Document as open_word
 
-from config.version import SOFTWARE
-from exports.renderers import docx
-from specs.document import Document, Edition, General, Information
+from pmxspec.document import Document, Edition, General, Information
+from pmxspec.version import SOFTWARE
+from pmxspec.writers import docx
 from tests import documents
-from tests.exports.reading import docx_text
+from tests.pmxspec.writers.reading import docx_text
 
 SIGNED = documents.signed(documents.awkward())
 

@@ -2,8 +2,8 @@ import hashlib
 
 import pytest
 
-from exports.formats import FORMATS
-from specs.document import Document, Edition, Information
+from pmxspec.document import Document, Edition, Information
+from pmxspec.formats import FORMATS
 from tests import documents
 
 

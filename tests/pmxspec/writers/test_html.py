@@ -1,7 +1,7 @@
 from lxml import html as lxml_html
 
-from exports.renderers import html
-from specs.document import Document, Edition
+from pmxspec.document import Document, Edition
+from pmxspec.writers import html
 from tests import documents
 
 

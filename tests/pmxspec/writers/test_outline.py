@@ -3,13 +3,13 @@ import re
 import pytest
 from lxml import html as lxml_html
 
-from exports.renderers import docx, html, outline, pdf
-from exports.renderers.blocks import Paragraph, Table
-from specs.document import Codelist, Condition, Document, Edition, Term, ValueLevel, cells
-from specs.document.shape import Part
+from pmxspec.document import Codelist, Condition, Document, Edition, Term, ValueLevel, cells
+from pmxspec.document.base import Part
+from pmxspec.writers import docx, html, outline, pdf
+from pmxspec.writers.blocks import Paragraph, Table
 from tests import documents
 from tests.documents import EDITING_CONTROLS, marked
-from tests.exports.reading import docx_text, pdf_text
+from tests.pmxspec.writers.reading import docx_text, pdf_text
 
 
 def alternatives(part):

@@ -5,11 +5,11 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
-from exports.renderers import pdf
-from exports.renderers.errors import RenderError
-from specs.document import Document, Edition
+from pmxspec.document import Document, Edition
+from pmxspec.writers import pdf
+from pmxspec.writers.errors import RenderError
 from tests import documents
-from tests.exports.reading import pdf_pages, pdf_text
+from tests.pmxspec.writers.reading import pdf_pages, pdf_text
 
 SIGNED = documents.signed(documents.awkward())
 

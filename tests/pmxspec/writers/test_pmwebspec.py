@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exports.formats import FORMATS
-from specs.document import Document, Edition, General, Term, Variable
+from pmxspec.document import Document, Edition, General, Term, Variable
+from pmxspec.formats import FORMATS
 from tests.documents import changed, complete, signed
 
 

@@ -1,9 +1,9 @@
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from exports.renderers.blocks import Paragraph
-from exports.renderers.report import compose
-from specs.document import Document, Edition, Withdrawn
+from pmxspec.document import Document, Edition, Withdrawn
+from pmxspec.writers.blocks import Paragraph
+from pmxspec.writers.report import compose
 from tests import documents
 
 

@@ -8,16 +8,17 @@ import zipfile
 import pytest
 
 from config.paths import ROOT
-from datasets import checking, conforming, files, reports
-from datasets.sources import Sources
-from exports.formats import FOR_STUDIES, FORMATS
-from imports import formats
-from imports.reading import Source
-from shells import outputs
-from specs.document import Document, Study, StudyEdition, Variable
-from templates_lib import examples
+from pmxspec.building import conforming
+from pmxspec.building.sources import Sources
+from pmxspec.builtin import examples
+from pmxspec.checks import checking, reports
+from pmxspec.data import files
+from pmxspec.document import Document, Study, StudyEdition, Variable
+from pmxspec.formats import FOR_STUDIES, FORMATS, display_outputs
+from pmxspec.readers import formats
+from pmxspec.readers.reading import Source
 from tests import documents
-from tests.exports import reading
+from tests.pmxspec.writers import reading
 
 VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
 DATASET = documents.signed(documents.complete())
@@ -30,8 +31,8 @@ WITHOUT_A_HASH = {"version json", "version pmwebspec-csv", "study json", "result
 
 
 def of_results(key, folder):
-    sheets, _ = outputs.results(DISPLAYS.document, SHELLS, Sources.in_folders([folder]))
-    return outputs.written(DISPLAYS, key, sheets)
+    sheets, _ = display_outputs.results(DISPLAYS.document, SHELLS, Sources.in_folders([folder]))
+    return display_outputs.written(DISPLAYS, key, sheets)
 
 
 def of_a_check(key, folder):
@@ -44,16 +45,16 @@ KINDS = {
     "version": (FORMATS, DATASET, lambda key, _: FORMATS[key].render(DATASET)),
     "study": (FOR_STUDIES, DATASET, lambda key, _: FOR_STUDIES[key].render_study(STUDY).content),
     "shells": (
-        outputs.FORMATS,
+        display_outputs.FORMATS,
         DISPLAYS,
-        lambda key, _: outputs.without_data(DISPLAYS, key, SHELLS, {}),
+        lambda key, _: display_outputs.without_data(DISPLAYS, key, SHELLS, {}),
     ),
     "calls": (
         ["sas"],
         DISPLAYS,
-        lambda key, _: outputs.without_data(DISPLAYS, key, SHELLS, {"Disposition": "%a"}),
+        lambda key, _: display_outputs.without_data(DISPLAYS, key, SHELLS, {"Disposition": "%a"}),
     ),
-    "results": ([*outputs.DOCUMENTS, "csv"], DISPLAYS, of_results),
+    "results": ([*display_outputs.DOCUMENTS, "csv"], DISPLAYS, of_results),
     "check": (reports.MEDIA_TYPES, DATASET, of_a_check),
 }
 

@@ -6,18 +6,18 @@ import openpyxl
 import pytest
 from lxml import html
 
-from exports.formats import FOR_STUDIES
-from exports.renderers.errors import RenderError
-from specs.document import Package, Study, StudyEdition
-from templates_lib import builtin, datafiles
+from pmxspec.builtin import datafiles, templates
+from pmxspec.document import Package, Study, StudyEdition
+from pmxspec.formats import FOR_STUDIES
+from pmxspec.writers.errors import RenderError
 from tests import documents
-from tests.exports import reading
+from tests.pmxspec.writers import reading
 
 DETAILS = Study.model_validate(datafiles.read(datafiles.DATA / "study.yaml"))
 
 
 def written(key, *datasets, study=DETAILS):
-    datasets = datasets or (builtin.load("ADSL"), builtin.load("ADTTE"))
+    datasets = datasets or (templates.load("ADSL"), templates.load("ADTTE"))
     return FOR_STUDIES[key].render_study(StudyEdition.of(Package(study=study, datasets=datasets)))
 
 
@@ -49,7 +49,7 @@ def test_a_result_points_at_its_dataset_or_is_repaired(version):
     find = reading.define(written(key).content, version)
     assert find("//arm:AnalysisVariable/@ItemOID") == ["IT.ADTTE.AVAL", "IT.ADTTE.CNSR"]
 
-    lacking = written(key, builtin.load("ADSL"))
+    lacking = written(key, templates.load("ADSL"))
     assert reading.define(lacking.content, version)("//arm:AnalysisDataset") == []
     assert any("no dataset ADTTE" in each for each in lacking.warnings)
 

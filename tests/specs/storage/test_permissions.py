@@ -10,11 +10,11 @@ import pytest
 from django.apps import apps
 from django.core.files.base import ContentFile
 
-from checks.parcels import Parcels
 from config.paths import ROOT
-from directories import making
+from exports.directories import making
 from exports.handover import hand_over
 from exports.stored import File
+from jobs.staged_files import Parcels
 from specs import storage
 from specs.actions.guards import Refused
 

@@ -16,12 +16,12 @@ from django.core.files.storage import storages
 from django.db import connection
 from django.utils import timezone
 
-from directories import making
+from config.backup import restoring
 from exports import actions
-from exports.formats import FORMATS
+from exports.directories import making
 from exports.handover import hand_over
 from exports.stored import File
-from keeping import restoring
+from pmxspec.formats import FORMATS
 from specs import storage
 from specs.actions.guards import Refused
 

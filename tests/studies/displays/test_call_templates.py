@@ -7,11 +7,11 @@ import zipfile
 import pytest
 from django.core.files.base import ContentFile
 
-from displays import actions
-from displays.models import CallTemplate
+from pmxspec.builtin import examples
 from specs.actions import attachments, creation, drafts
 from specs.actions.guards import Refused
-from templates_lib import examples
+from studies.displays import actions
+from studies.displays.models import CallTemplate
 from tests.fixtures.specs import batch, sign, submit
 
 TEXT = "%dispose({{ dataset }},\r\n  total={{ total }})"

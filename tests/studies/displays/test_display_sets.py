@@ -6,18 +6,18 @@ from django.core.exceptions import ValidationError
 from django.core.files.base import ContentFile
 from lxml import etree
 
-from displays import actions
-from displays.models import CallTemplate
+from pmxspec.builtin import examples
+from pmxspec.document import Study, diff
 from specs import findings
 from specs.actions import creation, drafts, versions
 from specs.actions.guards import Refused
-from specs.document import Study, diff
 from specs.models import Specification
 from studies import actions as studies
 from studies import contents
-from templates_lib import examples
-from tests.exports import reading
+from studies.displays import actions
+from studies.displays.models import CallTemplate
 from tests.fixtures.specs import batch, edit, revise, sign, started_build
+from tests.pmxspec.writers import reading
 
 
 @pytest.fixture

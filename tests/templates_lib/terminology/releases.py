@@ -1,6 +1,6 @@
 from datetime import date
 
-from imports.terminology import Codelist, Term
+from pmxspec.readers.terminology import Codelist, Term
 
 SEX = Codelist(
     "C66731", "SEX", "Sex", False, [Term("F", "C16576", "Female"), Term("M", "C20197", "Male")]

@@ -7,17 +7,17 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from audit.models import Event
-from imports import terminology as reader
-from imports.errors import ReadError
-from imports.reading import Notes, Source
+from pmxspec.document import Term
+from pmxspec.readers import terminology as reader
+from pmxspec.readers.errors import ReadError
+from pmxspec.readers.reading import Notes, Source
 from specs.actions import creation, drafts, locks
 from specs.actions.guards import Refused
-from specs.document import Term
-from terminology import actions, checking, picking
-from terminology.models import Release, StandardList
+from templates_lib.terminology import actions, checking, picking
+from templates_lib.terminology.models import Release, StandardList
 from tests.documents import changed
 from tests.fixtures.specs import batch, submitted
-from tests.terminology.releases import RELEASE, SEX
+from tests.templates_lib.terminology.releases import RELEASE, SEX
 
 TEXT = (
     "Code\tCodelist Code\tCodelist Extensible (Yes/No)\tCodelist Name\tCDISC Submission Value\t"

@@ -1,19 +1,22 @@
 """The report as one page that needs no other file, and as the body of the site's page."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from markupsafe import Markup
 
-from config.paths import ROOT
-from datasets.reports import charts
-from datasets.reports.report import Finding, Report
-from datasets.rules import RULES
-from specs.jinja import environment
+from pmxspec.checks.reports import charts
+from pmxspec.checks.reports.report import Finding, Report
+from pmxspec.checks.rules import RULES
+from pmxspec.jinja import environment
+
+_FOLDER = Path(__file__).parent
+_STYLESHEETS = (_FOLDER.parents[2] / "styles/site.css", _FOLDER / "styles/check.css")
 
 
 def render(report: Report) -> bytes:
-    styles = "".join((ROOT / f"static/css/{name}.css").read_text() for name in ("site", "check"))
-    page = environment.get_template("checks/standalone.html.jinja")
+    styles = "".join(path.read_text(encoding="utf-8") for path in _STYLESHEETS)
+    page = environment.get_template("checks/reports/html/standalone.html.jinja")
     return page.render(report=report, body=body(report), styles=Markup(styles)).encode()  # noqa: S704
 
 
@@ -21,6 +24,6 @@ def body(
     report: Report, controls: Callable[[Finding], str] | None = None, remedy: str = ""
 ) -> Markup:
     """`controls` gives the site's form for each finding, and `remedy` its way out of an alert."""
-    template = environment.get_template("checks/report.html.jinja")
+    template = environment.get_template("checks/reports/html/report.html.jinja")
     given = {"report": report, "controls": controls, "remedy": remedy}
     return Markup(template.render(given, rules=RULES, charts=charts))  # noqa: S704

@@ -1,0 +1,1 @@
+"""Subprocesses with limits on memory and time. Every app may use them."""

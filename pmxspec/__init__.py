@@ -1,0 +1,1 @@
+"""Dataset specifications: read, convert, check and build them from Python."""

@@ -1,0 +1,1 @@
+"""Builds a dataset from its sources, and writes it as its specification says."""

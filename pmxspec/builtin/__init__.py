@@ -1,0 +1,1 @@
+"""The templates and examples that come with pmxspec, as data files."""

@@ -1,0 +1,1 @@
+"""Checks a dataset: the rules on data, and their reports."""
