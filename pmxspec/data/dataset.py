@@ -6,11 +6,11 @@ from functools import cached_property, reduce
 
 import polars as pl
 
-from pmxspec.checks.rules.rule import Skip, needs
 from pmxspec.data.files import cells, datetimes
 from pmxspec.data.nonmem.layout import is_default
 from pmxspec.data.pharmacometric import clock, roles, tools
 from pmxspec.data.pharmacometric.event_records import Events
+from pmxspec.data.requirements import Skip, needs
 from pmxspec.data.table import Table, as_text
 from pmxspec.derivations.plan import Plan
 from pmxspec.document import Condition, Document, ValueLevel, Variable, conditions, unread

@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from pmxspec.checks.reports.report import counted
 from pmxspec.data.dataset import Delivery
 from pmxspec.data.nonmem.layout import FLAGS
 from pmxspec.data.pharmacometric import time_of_day
 from pmxspec.data.pharmacometric.event_records import Events
+from pmxspec.wording import counted
 from pmxspec.writers.errors import RenderError
 
 _DOSE_ITEMS = ("rate", "addl", "ii", "ss")

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pmxspec.derivations.mappings.pipeline import Recipe
 from pmxspec.derivations.plan import Problem
 from pmxspec.document import Condition, Document
+from pmxspec.document.base import appended
 from pmxspec.document.displays import Population, Shell, ShellSection
 from pmxspec.document.mappings import Mapping, SourceData
-from pmxspec.editing import template
 from pmxspec.formulas import library, syntax
 
 SUBJECTS, RECORDS = "SUBJECTS", "RECORDS"
@@ -118,7 +118,7 @@ def with_types(document: Document, offered: Types) -> Document:
                 changed[dataset][name] = bool(is_text)
     kept = [each for each in document.sources if each.name.strip().upper() not in changed]
     rows = as_sources({name: own.get(name, {}) | each for name, each in changed.items()})
-    return document.replace(sources=template.appended(tuple(kept), rows)) if rows else document
+    return document.replace(sources=appended(tuple(kept), rows)) if rows else document
 
 
 def types(document: Document) -> Types:

@@ -4,6 +4,7 @@ import operator
 import re
 import secrets
 from collections import Counter
+from collections.abc import Iterable
 from functools import cache
 from typing import Annotated, Any, TypeVar
 
@@ -79,3 +80,9 @@ def _unique_ids(rows: tuple[R, ...]) -> tuple[R, ...]:
 
 
 Rows = Annotated[tuple[R, ...], Field(max_length=MAX_ROWS), AfterValidator(_unique_ids)]
+
+
+def appended(rows: tuple[R, ...], new: Iterable[R]) -> tuple[R, ...]:
+    """Rows keep their id where it is free, so that related documents compare row by row."""
+    taken = {row.id for row in rows}
+    return rows + tuple(row.replace(id=new_id()) if row.id in taken else row for row in new)

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping
 
 from pmxspec.derivations import display_records
+from pmxspec.document.base import appended
 from pmxspec.document.displays import Shell, ShellSection
 from pmxspec.document.model import Document
 from pmxspec.document.variables import Variable
-from pmxspec.editing import template
 from pmxspec.formulas.syntax import spelt
 from pmxspec.validation.displays import codes_of, missing_code
 
@@ -18,8 +18,8 @@ def taken(document: Document, library: Document, ids: Collection[str]) -> Docume
     populations = [each for each in library.populations if each.name.lower() in lacking]
     own = display_records.types(document)
     document = document.replace(
-        displays=template.appended(document.displays, new),
-        populations=template.appended(document.populations, populations),
+        displays=appended(document.displays, new),
+        populations=appended(document.populations, populations),
     )
     offered = {
         name: each | own.get(name, {}) for name, each in display_records.types(library).items()

@@ -1,6 +1,6 @@
 """What carries over from one specification into another."""
 
-from pmxspec.document.base import Row
+from pmxspec.document.base import Row, appended
 from pmxspec.document.cells import BadCell
 from pmxspec.document.model import Derivation, Document, Flag
 from pmxspec.document.variables import Variable
@@ -28,7 +28,7 @@ def borrow(document: Document, source: Document, row: Row) -> Document:
         document = template.adopt_flags(document, [template.set_free(row)])
         return template.with_flag_variables(document, source)
     if isinstance(row, Derivation):
-        document = document.replace(derivations=template.appended(document.derivations, [row]))
+        document = document.replace(derivations=appended(document.derivations, [row]))
     name = row.variable if isinstance(row, Derivation) else getattr(row, "name", "")
     if isinstance(row, Derivation) and _has_variable(document, name):
         return template.with_inputs(document, source)

@@ -8,7 +8,7 @@ codelist, their default formula and what that reads. Its guidance never enters a
 from collections.abc import Callable, Iterable
 
 from pmxspec.derivations.plan import Plan
-from pmxspec.document.base import R, new_id
+from pmxspec.document.base import R, appended, new_id
 from pmxspec.document.model import Document, Flag
 from pmxspec.document.variables import Variable
 from pmxspec.formulas import library, syntax
@@ -133,12 +133,6 @@ def set_free(row: R) -> R:
     """The row without the marks of a template, so that it can be changed and deleted."""
     marks = {"required": False, "protected": (), "group": ""}
     return row.replace(**{k: v for k, v in marks.items() if k in type(row).model_fields})
-
-
-def appended(rows: tuple[R, ...], new: Iterable[R]) -> tuple[R, ...]:
-    """Rows keep their id where it is free, so that related documents compare row by row."""
-    taken = {row.id for row in rows}
-    return rows + tuple(row.replace(id=new_id()) if row.id in taken else row for row in new)
 
 
 def _inserted(

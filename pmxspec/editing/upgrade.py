@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pmxspec.document import matching
-from pmxspec.document.base import P, R, Row
+from pmxspec.document.base import P, R, Row, appended
 from pmxspec.document.model import Document
 from pmxspec.editing import template
 
@@ -76,6 +76,6 @@ def _with_new_defaults(document: Document, old: Document, new: Document) -> Docu
     formulas = [row for row in new.derivations if row.variable.upper() in underived]
     lacking = {v.codelist for v in document.variables} - document.codelists_by_id().keys()
     return document.replace(
-        derivations=template.appended(document.derivations, formulas),
+        derivations=appended(document.derivations, formulas),
         codelists=(*document.codelists, *(row for row in new.codelists if row.id in lacking)),
     )

@@ -8,6 +8,7 @@ from decimal import Decimal
 from pmxspec.document import constraints
 from pmxspec.document.model import Document
 from pmxspec.document.variables import FLAG_CODES, Codelist, Variable
+from pmxspec.validation import transport
 from pmxspec.validation.findings import Finding, error, warning
 from pmxspec.validation.structure import items
 
@@ -25,7 +26,7 @@ def check_codelists(document: Document) -> Iterator[Finding]:
         if variable.type == "Char":
             for flag in document.flags:
                 path = f"flags.{flag.id}.comment"
-                yield from constraints.check_text_value(path, flag.comment, variable.length)
+                yield from transport.check_text_value(path, flag.comment, variable.length)
     for codelist in document.codelists:
         path = f"codelists.{codelist.id}.name"
         if not users[codelist.id]:
@@ -49,7 +50,7 @@ def _check_texts(codelist: Codelist, users: list[Variable]) -> Iterator[Finding]
         if users and not term.text:
             yield error("term-blank", path, f"{users[0].name} needs a text value for this term.")
         elif users:
-            yield from constraints.check_text_value(path, term.text, room)
+            yield from transport.check_text_value(path, term.text, room)
 
 
 def _check_numbers(codelist: Codelist, users: list[Variable]) -> Iterator[Finding]:

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from pmxspec.document import constraints
 from pmxspec.document.base import Part
 from pmxspec.document.model import Document
+from pmxspec.validation import transport
 from pmxspec.validation.findings import Finding, error, warning
 
 MANDATORY: dict[str, tuple[str, ...]] = {
@@ -71,8 +71,8 @@ def _blanks(path: str, part: Part, fields: Iterable[str]) -> Iterator[Finding]:
 
 def check_dataset(document: Document) -> Iterator[Finding]:
     general = document.general
-    yield from constraints.check_name("general.dataset_name", general.dataset_name)
-    yield from constraints.check_label("general.dataset_label", general.dataset_label)
+    yield from transport.check_name("general.dataset_name", general.dataset_name)
+    yield from transport.check_label("general.dataset_label", general.dataset_label)
     names = {variable.name.upper() for variable in document.variables}
     texts = {v.name.upper() for v in document.variables if v.type == "Char" and not v.data_type}
     for key, count in Counter(key.upper() for key in general.sort_keys).items():

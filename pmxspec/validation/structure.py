@@ -8,6 +8,7 @@ from decimal import Decimal
 from pmxspec.document import constraints, unread
 from pmxspec.document.model import Document
 from pmxspec.document.variables import Item, ValueLevel, Variable
+from pmxspec.validation import transport
 from pmxspec.validation.findings import Finding, error, warning
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
@@ -30,7 +31,7 @@ def check_names(document: Document) -> Iterator[Finding]:
     counts = Counter(variable.name.upper() for variable in document.variables)
     for variable in document.variables:
         path, name = f"variables.{variable.id}.name", variable.name
-        yield from constraints.check_name(path, name)
+        yield from transport.check_name(path, name)
         if name.isascii() and name != name.upper():
             yield error("name-case", path, f"Write {name} in upper case: {name.upper()}.")
         if name and counts[name.upper()] > 1:
@@ -49,7 +50,7 @@ def check_labels(document: Document) -> Iterator[Finding]:
         # Point at a cell that the author can change.
         field = "unit" if "label" in variable.protected and variable.unit else "label"
         path = f"variables.{variable.id}.{field}"
-        yield from constraints.check_label(path, labels[variable.id])
+        yield from transport.check_label(path, labels[variable.id])
         same = users[labels[variable.id].casefold()]
         if variable.label and len(same) > 1:
             other = same[1] if same[0] is variable else same[0]
@@ -60,7 +61,7 @@ def check_values(document: Document) -> Iterator[Finding]:
     for variable in document.variables:
         path, missing = f"variables.{variable.id}", variable.missing
         if variable.type == "Char":
-            yield from constraints.check_text_value(f"{path}.missing", missing, variable.length)
+            yield from transport.check_text_value(f"{path}.missing", missing, variable.length)
             if variable.rounding:
                 yield error("rounding-text", f"{path}.rounding", "Text cannot be rounded.")
         elif missing not in ("", ".") and not constraints.NUMBER.fullmatch(missing):

@@ -8,8 +8,8 @@ import polars as pl
 
 from pmxspec.checks.reports.charts import round_step
 from pmxspec.checks.reports.report import Figure, Report, Series
-from pmxspec.checks.rules.rule import Skip
 from pmxspec.data.dataset import Delivery
+from pmxspec.data.requirements import Skip
 
 POINTS = 2_500
 SUBJECTS = 60

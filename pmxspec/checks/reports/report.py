@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 from pydantic import BaseModel, Field, computed_field
 
 from pmxspec.document import Document
+from pmxspec.wording import counted
 
 CASES_KEPT = 1_000
 _VALUES_SHOWN = 20
@@ -235,7 +236,3 @@ class Report(BaseModel):
             "Result": self.verdict,
         }
         return {title: text for title, text in facts.items() if text}
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -19,8 +19,9 @@ from pmxspec.checks.rules import (
     subjects,
     values,
 )
-from pmxspec.checks.rules.rule import Fault, NotRun, Rule, Skip, needs
+from pmxspec.checks.rules.rule import Fault, NotRun, Rule
 from pmxspec.data.dataset import Delivery
+from pmxspec.data.requirements import Skip, needs
 
 GROUPS = {
     "What can be checked": coverage,

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from shlex import quote
 
-from pmxspec.checks.rules.rule import Fault, needs, rule
+from pmxspec.checks.rules.rule import Fault, rule
 from pmxspec.data.dataset import Delivery
 from pmxspec.data.pharmacometric import headings, roles, tools
+from pmxspec.data.requirements import needs
 from pmxspec.document import unread
 
 _NOUNS = {"id": "subject", "time": "time", "dv": "observation", "amt": "amount of a dose"}

@@ -9,12 +9,13 @@ import polars as pl
 
 from pmxspec.checks.rules import nmtran
 from pmxspec.checks.rules.nmtran import comma_in_text as comma_in_text  # Its released place.
-from pmxspec.checks.rules.rule import Fault, Severity, needs, rule
+from pmxspec.checks.rules.rule import Fault, Severity, rule
 from pmxspec.data.dataset import Delivery
 from pmxspec.data.nonmem.layout import DATE_ORDERS
 from pmxspec.data.pharmacometric import clock, headings, roles
 from pmxspec.data.pharmacometric.roles import NAMES
 from pmxspec.data.pharmacometric.tools import Tool
+from pmxspec.data.requirements import needs
 
 
 @rule("event-incomplete")

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import polars as pl
 
-from pmxspec.checks.rules.rule import Fault, NotRun, instead, needs, rule
+from pmxspec.checks.rules.rule import Fault, NotRun, instead, rule
 from pmxspec.data.dataset import Delivery
+from pmxspec.data.requirements import needs
 from pmxspec.data.table import as_text
 from pmxspec.derivations.plan import Computation, Plan
 from pmxspec.document import Rounding, Variable

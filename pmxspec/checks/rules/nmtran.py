@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from pmxspec.checks.rules.rule import Fault, Severity, Skip, needs, rule
+from pmxspec.checks.rules.rule import Fault, Severity, rule
 from pmxspec.data.dataset import Delivery
 from pmxspec.data.nonmem.layout import ID_DIGITS
 from pmxspec.data.pharmacometric import clock, headings
 from pmxspec.data.pharmacometric.event_records import Events
 from pmxspec.data.pharmacometric.tools import Tool
+from pmxspec.data.requirements import Skip, needs
 
 _ITEMS = ("time", "dv", "evid", "mdv", *headings.DOSE_ITEMS, "cmt")
 

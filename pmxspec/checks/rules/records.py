@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from pmxspec.checks.rules.rule import Fault, Severity, needs, rule
+from pmxspec.checks.rules.rule import Fault, Severity, rule
 from pmxspec.data.dataset import Delivery
+from pmxspec.data.requirements import needs
 from pmxspec.document import Variable
 from pmxspec.formulas import frames
 

@@ -3,18 +3,13 @@
 import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import polars as pl
 
-if TYPE_CHECKING:
-    from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Delivery
 
 Severity = Literal["error", "warning", "note"]
-
-
-class Skip(Exception):
-    """The rule does not apply, or has nothing to look at. The message says why."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +30,7 @@ class NotRun(Fault):
     """Stands for a variable that the rule applies to and could not check. The message says why."""
 
 
-Check = Callable[["Delivery"], Iterable[Fault]]
+Check = Callable[[Delivery], Iterable[Fault]]
 
 
 @dataclass(frozen=True)
@@ -56,11 +51,6 @@ def rule(
 ) -> Callable[[Check], Rule]:
     """The ID is public, and never changes."""
     return lambda check: Rule(id_, severity, check, reads)
-
-
-def needs(found: object, reason: str) -> None:
-    if not found:
-        raise Skip(reason)
 
 
 def instead(found: pl.Expr, expected: pl.Expr) -> pl.Expr:

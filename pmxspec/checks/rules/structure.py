@@ -6,13 +6,15 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from pmxspec.checks.rules.rule import Fault, Severity, needs, rule
+from pmxspec.checks.rules.rule import Fault, Severity, rule
 from pmxspec.data.dataset import Delivery
 from pmxspec.data.pharmacometric import headings
 from pmxspec.data.pharmacometric.tools import Tool
+from pmxspec.data.requirements import needs
 from pmxspec.derivations.mappings.unit_columns import unit_column
 from pmxspec.document import Variable, constraints, matching
 from pmxspec.formulas import units
+from pmxspec.validation import transport
 
 _MOSTLY = 0.9
 _NO_RESULT = r"(?i)^\s*([<>≤≥]=?\s*[0-9.]+|[<>]?[AB]?[LU]?(LO?Q|QL|LOD)|N[CDR])\s*$"
@@ -244,8 +246,8 @@ def submission_limits(data: Delivery) -> Iterator[Fault]:
     described = [(c.name or key, c.name, c.label) for key, c in data.table.columns.items()]
     for place, name, label in [("", data.table.name, data.table.label), *described]:
         found = (
-            *constraints.check_name(place, name or ""),
-            *constraints.check_label(place, label or ""),
+            *transport.check_name(place, name or ""),
+            *transport.check_label(place, label or ""),
         )
         yield from (Fault(place, each.message, severity=each.severity) for each in found)
     for key in data.texts:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import polars as pl
 
 from pmxspec.checks.rules.formulas import RELATIVE, half_step
-from pmxspec.checks.rules.rule import Fault, Skip, instead, needs, rule
+from pmxspec.checks.rules.rule import Fault, instead, rule
 from pmxspec.data.dataset import Delivery
+from pmxspec.data.requirements import Skip, needs
 from pmxspec.data.table import as_text
 
 _OF_THE_RECORD = ("USUBJID", "DOMAIN", "ASEQ", "VISIT", "VISITNUM", "VISITDY", "EPOCH")

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from pmxspec.checks.rules.formulas import half_step
-from pmxspec.checks.rules.rule import Fault, instead, needs, rule
+from pmxspec.checks.rules.rule import Fault, instead, rule
 from pmxspec.data.dataset import Delivery
 from pmxspec.data.pharmacometric.roles import NAMES
+from pmxspec.data.requirements import needs
 from pmxspec.data.table import as_text
 
 _BASELINE = re.compile(

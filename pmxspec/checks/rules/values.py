@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 import polars as pl
 
-from pmxspec.checks.rules.rule import Fault, NotRun, needs, rule
+from pmxspec.checks.rules.rule import Fault, NotRun, rule
 from pmxspec.data.dataset import Delivery
+from pmxspec.data.requirements import needs
 from pmxspec.document import FLAG_CODES, ValueLevel, Variable
 from pmxspec.document.constraints import NUMBER
 from pmxspec.formulas import frames

@@ -6,7 +6,6 @@ from itertools import chain
 
 import polars as pl
 
-from pmxspec.checks.reports.report import counted
 from pmxspec.data import spreadsheet_formulas
 from pmxspec.data.dataset import Delivery
 from pmxspec.data.files import datetimes
@@ -15,6 +14,7 @@ from pmxspec.data.pharmacometric import clock, time_of_day
 from pmxspec.data.pharmacometric.event_records import Events
 from pmxspec.data.table import Table, as_text
 from pmxspec.document import Document
+from pmxspec.wording import counted
 from pmxspec.writers.errors import RenderError
 
 _ROWS_NAMED = 5

@@ -1,16 +1,16 @@
 """The doses, observations and other events in pharmacometric data."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import polars as pl
 
-from pmxspec.checks.rules.rule import Severity, needs
 from pmxspec.data.files import datetimes
 from pmxspec.data.nonmem.layout import ANALYSIS_DATE, DATES, NO_MARK
 from pmxspec.data.pharmacometric import clock, headings
 from pmxspec.data.pharmacometric.clock import hours
 from pmxspec.data.pharmacometric.tools import Tool, has_own_names, is_classic_dose
+from pmxspec.data.requirements import needs
 
 if TYPE_CHECKING:
     from pmxspec.data.dataset import Delivery
@@ -67,7 +67,7 @@ class Events:
         return self.data.blank(key) | (pl.col(key) == code) if code else self.data.blank(key)
 
     @property
-    def severity(self) -> Severity | None:
+    def severity(self) -> Literal["warning"] | None:
         """Of a fault that stops NONMEM, and that another tool puts up with. A mere guess at the
         tool leaves it a warning."""
         if self.tool == Tool.NONMEM:
