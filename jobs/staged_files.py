@@ -37,7 +37,7 @@ def _any_arriving() -> bool:
 
 
 @dataclass(frozen=True)
-class Parcels:
+class StagedFiles:
     """Those in one folder of the storage. A parcel has parts, each of which is a file."""
 
     folder: str

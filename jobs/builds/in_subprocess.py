@@ -36,7 +36,7 @@ class Request:
 
 
 @dataclass
-class Made:
+class Output:
     """One dataset, or the results of a display set."""
 
     name: str
@@ -49,7 +49,7 @@ class Made:
     """Counts, and no data."""
 
 
-def build(request: Request) -> tuple[list[Made], list[str]]:
+def build(request: Request) -> tuple[list[Output], list[str]]:
     """Returns the products in the order in which they were built, and the notes."""
     documents = [each.document for each in request.editions.values()]
     sources = Sources(_source_files(request), request.encoding)
@@ -57,7 +57,7 @@ def build(request: Request) -> tuple[list[Made], list[str]]:
         return _tabulated(request, sources)
     products = []
     for document, built in runner.build_all(documents, sources, _progress):
-        made = Made(document.general.dataset_name.upper())
+        made = Output(document.general.dataset_name.upper())
         if isinstance(built, str):
             made.failure = _storable(built)
         else:
@@ -68,13 +68,13 @@ def build(request: Request) -> tuple[list[Made], list[str]]:
     return products, list(dict.fromkeys(map(_storable, [*unread, *sources.notes])))
 
 
-def _tabulated(request: Request, sources: Sources) -> tuple[list[Made], list[str]]:
+def _tabulated(request: Request, sources: Sources) -> tuple[list[Output], list[str]]:
     from pmxspec.displays import pages
     from pmxspec.displays.documents import html
     from pmxspec.formats import display_outputs
 
     ((name, edition),) = request.editions.items()
-    document, made = edition.document, Made(name)
+    document, made = edition.document, Output(name)
     sheets, failures = display_outputs.results(
         document, document.displays, sources, lambda part: _progress(0.8 * part)
     )
@@ -102,7 +102,7 @@ def _source_files(request: Request) -> Iterator[tuple[str, Path]]:
             yield name, member
 
 
-def _describe(made: Made, built: runner.Built) -> None:
+def _describe(made: Output, built: runner.Built) -> None:
     frame = built.table.frame
     first = frame.head(PREVIEW_ROWS).with_columns(as_text(pl.col(pl.Float64))).fill_null("")
     rows = first.with_columns(pl.all().str.replace_all("\0", " ")).rows()
@@ -114,7 +114,7 @@ def _describe(made: Made, built: runner.Built) -> None:
     }
 
 
-def _write(made: Made, built: runner.Built, request: Request, notes: list[str]) -> None:
+def _write(made: Output, built: runner.Built, request: Request, notes: list[str]) -> None:
     """Writes the files, and checks the first as it will be downloaded."""
     edition, rows = request.editions[made.name], built.table.frame.height
     place, refusals = list(request.editions).index(made.name), []

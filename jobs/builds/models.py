@@ -11,7 +11,7 @@ from django.utils import timezone
 from accounts.models import User
 from derivations import published
 from jobs.checks.models import KEPT_FOR, Job, JobQuerySet
-from jobs.staged_files import Parcels
+from jobs.staged_files import StagedFiles
 from pmxspec.checks.reports.report import Report
 from pmxspec.document import Edition
 from reviews.editions import edition_of
@@ -26,7 +26,7 @@ FORMATS = {
     "_nm.csv": "CSV for NONMEM",
 }
 """By the ending of the file's name. The first that is written is the one that is checked."""
-RESULTS = {".rtf": "RTF", ".docx": "Word", ".pdf": "PDF", ".csv": "CSV"}
+RESULTS = {".rtf": "RTF", ".docx": "StepType", ".pdf": "PDF", ".csv": "CSV"}
 """Those of a display set."""
 
 
@@ -42,8 +42,8 @@ class BuildQuerySet(JobQuerySet["Build"]):
 class Build(Job):
     """Of one specification, or of a study's. The audit trail keeps its hashes when it is gone."""
 
-    parcels = Parcels("sources")
-    results = Parcels("builds")
+    parcels = StagedFiles("sources")
+    results = StagedFiles("builds")
 
     specification = models.ForeignKey(Specification, models.PROTECT, null=True, related_name="+")
     study = models.ForeignKey(Study, models.PROTECT, null=True, related_name="+")

@@ -26,7 +26,7 @@ def sweep() -> None:
     Build.results.sweep(kept.exclude(status=Build.Status.FAILED))
 
 
-def _built(build: Build, runner: jobs.Runner) -> jobs.Ending:
+def _built(build: Build, runner: jobs.Runner) -> jobs.Outcome:
     products = {each.name: each for each in build.products.select_related("version")}
     fetch = partial(build.parcels.fetch, build.parcel)
     request = in_subprocess.Request(
@@ -48,7 +48,7 @@ def _built(build: Build, runner: jobs.Runner) -> jobs.Ending:
         outcome = f"{len(built)} of {len(products)} datasets were built."
     else:
         outcome = built[0].summary if built else WITHHELD
-    return jobs.Ending(
+    return jobs.Outcome(
         outcome,
         Build.Status.DONE if built else Build.Status.FAILED,
         failure="\n".join(f"{each.name}: {each.failure}" for each in results if each.failure),
@@ -57,7 +57,7 @@ def _built(build: Build, runner: jobs.Runner) -> jobs.Ending:
     )
 
 
-def _keep(product: Product, position: int, made: in_subprocess.Made) -> None:
+def _keep(product: Product, position: int, made: in_subprocess.Output) -> None:
     for name, value in {"position": position, "failure": made.failure, **made.fields}.items():
         setattr(product, name, value)
     product.files = {}

@@ -33,7 +33,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Ending:
+class Outcome:
     outcome: str
     """It goes into the audit trail, so it must quote no data."""
     status: Job.Status = Job.Status.DONE
@@ -81,7 +81,7 @@ def admit(kind: type[Job], actor: User, files: Sequence[File]) -> None:
         raise Refused(f"You have {MAX_WAITING} {name}s waiting. Let one end first, or cancel it.")
 
 
-def run(kind: type[J], key: int, work: Callable[[J, Runner], Ending]) -> None:
+def run(kind: type[J], key: int, work: Callable[[J, Runner], Outcome]) -> None:
     """Runs a job to its end. Only a lost database raises, and the worker then tries again."""
     try:
         row = _unfinished(kind, key)
@@ -100,13 +100,13 @@ def cancel(*, actor: User, job: Job) -> None:
     require(actor, Right.READ)
     if job.requested_by_id != actor.pk:
         raise PermissionDenied(f"Only whoever started a {job._meta.model_name} may cancel it.")
-    ending = Ending("It was cancelled.", Job.Status.FAILED, fields={"cancelled": True})
+    ending = Outcome("It was cancelled.", Job.Status.FAILED, fields={"cancelled": True})
     if not _end(job, ending, actor):
         raise Refused(f"{job} has ended already.")
     job.drop_files()
 
 
-def _attempt(job: J, work: Callable[[J, Runner], Ending]) -> None:
+def _attempt(job: J, work: Callable[[J, Runner], Outcome]) -> None:
     name = job._meta.model_name
     try:
         if job.attempts > _ATTEMPTS:
@@ -119,20 +119,20 @@ def _attempt(job: J, work: Callable[[J, Runner], Ending]) -> None:
     except _Cancelled:
         job.status = Job.Status.FAILED
     except Refused as refusal:
-        _end(job, Ending(str(refusal), Job.Status.FAILED))
+        _end(job, Outcome(str(refusal), Job.Status.FAILED))
     except (ReadError, RenderError) as error:
-        _end(job, Ending(WITHHELD, Job.Status.FAILED, str(error)))
+        _end(job, Outcome(WITHHELD, Job.Status.FAILED, str(error)))
     except Exception as error:
         if not isinstance(failure := error, isolation.Failed):
             failure = isolation.Crashed(tracebacks.without_messages(error))
         remedy = f"Run “pmxspec {name}” on your own machine"
         outcome = pools.explain(failure, f"{name} {job.pk}".capitalize(), remedy)
         detail = getattr(failure, "detail", "")
-        _end(job, Ending(outcome, Job.Status.FAILED, detail and f"{outcome} {detail}"))
+        _end(job, Outcome(outcome, Job.Status.FAILED, detail and f"{outcome} {detail}"))
 
 
 @transaction.atomic
-def _end(job: Job, ending: Ending, actor: User | None = None) -> bool:
+def _end(job: Job, ending: Outcome, actor: User | None = None) -> bool:
     """Returns False, and changes nothing, if the job has ended already."""
     fields = {"status": ending.status, "outcome": ending.outcome, "percent": 100, "redacted": True}
     if not _unfinished(type(job), job.pk).update(**fields, **ending.fields):

@@ -11,7 +11,7 @@ from django.utils import timezone
 from accounts.models import User
 from accounts.rights import Right, may
 from audit.models import append_only
-from jobs.staged_files import Parcels
+from jobs.staged_files import StagedFiles
 from pmxspec.checks.reports import report as reports
 from pmxspec.document import canonical
 from pmxspec.document.edition import timestamp
@@ -65,7 +65,7 @@ class Job(models.Model):
         FAILED = "failed"
 
     UNFINISHED = (Status.WAITING, Status.RUNNING)
-    parcels: ClassVar[Parcels]
+    parcels: ClassVar[StagedFiles]
 
     parcel = models.UUIDField(unique=True, help_text="Names the data while it is in storage.")
     status = models.CharField(max_length=20, choices=Status, default=Status.WAITING)
@@ -128,7 +128,7 @@ class Failure(models.Model):
 class Check(Job):
     """One run of the rules on one file. Once it has ended, it never changes."""
 
-    parcels = Parcels("checks")
+    parcels = StagedFiles("checks")
 
     version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="checks")
     file_name = models.TextField()

@@ -21,7 +21,7 @@ def sweep() -> None:
     Check.parcels.sweep(needed.values_list("parcel", flat=True))
 
 
-def _checked(check: Check, runner: jobs.Runner) -> jobs.Ending:
+def _checked(check: Check, runner: jobs.Runner) -> jobs.Outcome:
     fetch, known = partial(check.parcels.fetch, check.parcel), check.subjects_sha256
     checked = runner.run(
         partial(
@@ -34,4 +34,4 @@ def _checked(check: Check, runner: jobs.Runner) -> jobs.Ending:
         )
     )
     drafts = [DraftFromData(made_by=check, content=checked.draft)] if checked.draft else []
-    return jobs.Ending(checked.verdict, fields={"content": checked.report}, rows=drafts)
+    return jobs.Outcome(checked.verdict, fields={"content": checked.report}, rows=drafts)

@@ -10,7 +10,7 @@ from pmxspec.checks import rules
 from pmxspec.checks.reports.report import Finding
 from pmxspec.checks.rules.rule import Fault, Rule
 from pmxspec.data import dropped_columns, sizes, tabular, type_conversion
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.files import dataset_json, xpt
 from pmxspec.data.nonmem import writing as nonmem
 from pmxspec.data.nonmem.layout import AS_A_DATE, Layout
@@ -38,7 +38,7 @@ def write(
     document = type_conversion.with_own_types(document, source, notes)
     source = type_conversion.with_dates_as_text(source, document, notes)
     table = conformed(source, document, for_xpt=suffix == ".xpt")
-    notes += dropped_columns.notes(Delivery(source, document, roles))
+    notes += dropped_columns.notes(Dataset(source, document, roles))
     if suffix == ".parquet":
         return tabular.parquet_with_dates(table, document), [*notes, *table.notes]
     if suffix == ".csv":
@@ -49,7 +49,7 @@ def write(
 
 def conformed(source: Table, document: Document, *, for_xpt: bool = False) -> Table:
     layout = Layout(document)
-    data = Delivery(source, document)
+    data = Dataset(source, document)
     barring = [*(rules.RULES[key] for key in _BARRING), _NUMBERS]
     _refuse([finding for each in barring for finding in _run(each, data)])
     table = _conformed(data, document)
@@ -58,7 +58,7 @@ def conformed(source: Table, document: Document, *, for_xpt: bool = False) -> Ta
     if "TIME" in keys and "TIME" in table.texts:
         _pad_hours(table)
     # Rows are named as they stand in the source, so it is sorted last.
-    unsorted, tests = Delivery(table, document), [rules.RULES["value-length"], *[_XPT] * for_xpt]
+    unsorted, tests = Dataset(table, document), [rules.RULES["value-length"], *[_XPT] * for_xpt]
     _refuse([finding for each in tests for finding in _run(each, unsorted)])
     _keep_marks(data, unsorted)
     if keys and table.frame.select(frames.falls(table.frame.select(keys)).any()).item():
@@ -69,7 +69,7 @@ def conformed(source: Table, document: Document, *, for_xpt: bool = False) -> Ta
             )
         periods = _periods(unsorted)
         table.frame = table.frame.sort(keys, maintain_order=True)
-        if _periods(Delivery(table, document)) < periods:
+        if _periods(Dataset(table, document)) < periods:
             raise RenderError(
                 f"Time starts again at a reset, so sorting by {', '.join(keys)} would mix the "
                 "periods. Put the period or the row number before the time in the sort keys."
@@ -82,7 +82,7 @@ def encoded(table: Table, document: Document, ending: str, notes: list[str]) -> 
     """`table` conforms already."""
     notes += table.notes
     if ending == ".xpt":
-        _refuse(_run(_XPT, Delivery(table, document)))
+        _refuse(_run(_XPT, Dataset(table, document)))
         if refusal := xpt.size_refusal(table):
             raise RenderError(refusal)
         return xpt.write(table, datetime.now(UTC))
@@ -94,7 +94,7 @@ def encoded(table: Table, document: Document, ending: str, notes: list[str]) -> 
 
 
 def unknown_codes(table: Table, document: Document) -> list[str]:
-    found = _run(rules.RULES["codelist"], Delivery(table, document))
+    found = _run(rules.RULES["codelist"], Dataset(table, document))
     return [f"{table.name}: {with_a_case(each)}" for each in found]
 
 
@@ -106,7 +106,7 @@ def with_a_case(finding: Finding) -> str:
     return finding.message + (f" Row {row} has “{value[:60]}”." if value else f" See row {row}.")
 
 
-def _zeros_that_count(data: Delivery, layout: Layout) -> Iterator[str]:
+def _zeros_that_count(data: Dataset, layout: Layout) -> Iterator[str]:
     """Once a missing ID or time is 0, nothing can tell it from a real one."""
     for key in (key for key in layout.needed if key in data.variables and data.is_pharmacometric):
         if data.missing_code(key) == 0 and (count := data.frame[key].null_count()):
@@ -116,7 +116,7 @@ def _zeros_that_count(data: Delivery, layout: Layout) -> Iterator[str]:
             )
 
 
-def _keep_marks(before: Delivery, after: Delivery) -> None:
+def _keep_marks(before: Dataset, after: Dataset) -> None:
     """Refuses to lose a C before a record's first cell, when its column moves or changes type."""
     first = before.frame.columns[0]
     if not (before.is_pharmacometric and after.is_pharmacometric and first in before.variables):
@@ -136,7 +136,7 @@ def _pad_hours(table: Table) -> None:
         table.notes.append("TIME is sorted as text, so its hours get leading zeros, as in 08:00.")
 
 
-def _keep_chronology(data: Delivery, keys: list[str]) -> None:
+def _keep_chronology(data: Dataset, keys: list[str]) -> None:
     """Refuses to sort by a time or a date whose text has another order: 10.5 before 9."""
     for role in ("date", "time"):
         if (key := data.roles.get(role, "")) in keys and data.is_text(key):
@@ -154,14 +154,14 @@ def _keep_chronology(data: Delivery, keys: list[str]) -> None:
                 )
 
 
-def _periods(data: Delivery) -> int:
+def _periods(data: Dataset) -> int:
     try:
         return data.events.courses["course"].n_unique()
     except Skip:
         return 0
 
 
-def _run(rule: Rule, data: Delivery) -> list[Finding]:
+def _run(rule: Rule, data: Dataset) -> list[Finding]:
     try:
         return [each for each in rules.findings(rule, data) if each.severity == "error"]
     except Skip:
@@ -173,7 +173,7 @@ def _refuse(findings: list[Finding]) -> None:
         raise RenderError(" ".join(said[:10]) + f" And {len(said) - 10} more." * (len(said) > 10))
 
 
-def _conformed(data: Delivery, document: Document) -> Table:
+def _conformed(data: Dataset, document: Document) -> Table:
     try:
         sizes.check_shape(data.frame.height, len(document.variables), "The dataset would have")
         frame = data.frame.select(
@@ -194,7 +194,7 @@ def _conformed(data: Delivery, document: Document) -> Table:
     return Table.of("", columns, frame, name=general.dataset_name, label=general.dataset_label)
 
 
-def _values(data: Delivery, variable: Variable) -> pl.Expr:
+def _values(data: Dataset, variable: Variable) -> pl.Expr:
     key, code = variable.name.upper(), dataset.missing_code(variable)
     if variable.type == "Char":
         return (pl.col(key) if key in data.variables else pl.lit(None, pl.String)).fill_null(code)
@@ -204,7 +204,7 @@ def _values(data: Delivery, variable: Variable) -> pl.Expr:
     return values.fill_null(float(code)) if constraints.NUMBER.fullmatch(code) else values
 
 
-def _are_numbers(data: Delivery) -> Iterator[Fault]:
+def _are_numbers(data: Dataset) -> Iterator[Fault]:
     """Any text among numbers would be lost, also on an excluded record or in a column of text."""
     for key in (key for key in data.strays if key in data.variables):
         yield Fault(
@@ -212,7 +212,7 @@ def _are_numbers(data: Delivery) -> Iterator[Fault]:
         )
 
 
-def _fits_xpt(data: Delivery) -> Iterator[Fault]:
+def _fits_xpt(data: Dataset) -> Iterator[Fault]:
     if not data.table.name:
         yield Fault("", "The dataset needs a name.")
     yield from rules.RULES["submission-limits"].check(data)

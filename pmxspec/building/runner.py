@@ -18,7 +18,7 @@ from pmxspec.data.table import Column, Table, as_text
 from pmxspec.derivations.mappings import operations as ops
 from pmxspec.derivations.mappings import origins
 from pmxspec.derivations.mappings.conversion import Doubt
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.mappings.unit_tracking import CALCULATED
 from pmxspec.derivations.plan import Plan
 from pmxspec.document import Document, cells

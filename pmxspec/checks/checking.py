@@ -9,7 +9,7 @@ from pathlib import Path
 from pmxspec.checks import nonmem_file as reading_nonmem
 from pmxspec.checks.reports.report import Drafted, Report
 from pmxspec.data import drafting, files
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.table import Hints, Table
 from pmxspec.document import Edition
 from pmxspec.readers.errors import ReadError
@@ -47,7 +47,7 @@ def check(
         file = reading_nonmem.read(path, document, hints)
         table = file.table
         known = _subjects(subjects, table, options.encoding) if subjects else None
-        data = Delivery(table, document, options.roles, options.baseline, known, options.tool)
+        data = Dataset(table, document, options.roles, options.baseline, known, options.tool)
         report = file.check(data, progress)
         report.file, report.sha256 = name or path.name, sha256.result()
     if edition:

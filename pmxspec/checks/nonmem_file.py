@@ -15,7 +15,7 @@ from pmxspec.checks import rules
 from pmxspec.checks.reports.report import Report, Skipped
 from pmxspec.checks.rules.rule import Fault, Rule
 from pmxspec.data import files
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.nonmem import texts
 from pmxspec.data.nonmem.layout import Layout
 from pmxspec.data.table import Hints, Table, as_text
@@ -49,7 +49,7 @@ class File:
     coded: dict[str, pl.Series] = field(default_factory=dict)
     """For each column in which NONMEM would act on a missing-value code, the rows that have it."""
 
-    def check(self, data: Delivery, progress: Callable[[int, int], object]) -> Report:
+    def check(self, data: Dataset, progress: Callable[[int, int], object]) -> Report:
         """Runs the rules on `data`, which is made from this file's table."""
         if self.skipped is not None and data.is_pharmacometric:
             data.events.excluded |= self.skipped
@@ -69,7 +69,7 @@ class File:
             report.skipped.append(Skipped(rule="sort-order", reason=reason))
         return report
 
-    def _codes(self, data: Delivery) -> Iterator[Fault]:
+    def _codes(self, data: Dataset) -> Iterator[Fault]:
         for key, rows in self.coded.items():
             message = f"NONMEM would take the code in {key} for a value. Write a full stop."
             yield Fault(key, message, data.events.kept & rows if data.is_pharmacometric else rows)
@@ -169,7 +169,7 @@ def _in_seconds(text: pl.Expr) -> pl.Expr:
     return pl.coalesce(as_text(hours * 3600 + minutes * 60 + seconds), text).name.keep()
 
 
-def _may_be_in_order(data: Delivery) -> bool:
+def _may_be_in_order(data: Dataset) -> bool:
     """Whether a record sorts before the one above it only where a key with `_` changes."""
     keys = list(data.specification.key_order())
     unknown = pl.lit(False)

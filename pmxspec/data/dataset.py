@@ -22,7 +22,7 @@ _COMPARISONS = {"LT": pl.Expr.lt, "LE": pl.Expr.le, "GT": pl.Expr.gt, "GE": pl.E
 _HOURS = ("", "h", "hr", "hrs", "hour", "hours", "hh:mm")
 
 
-class Delivery:
+class Dataset:
     NO_EVENTS = "The data has no doses and observations (two of EVID, AMT, DV and MDV)."
 
     def __init__(

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.pharmacometric import roles
 from pmxspec.data.table import Table
 from pmxspec.document import Codelist, Document, General, Package, Term, Variable
@@ -18,7 +18,7 @@ _NEVER_CODED = ("ID", "IDN", "DTC", "SEQ")
 
 def draft(table: Table, name: str) -> Reading:
     """`name` is that of the dataset, if the file states none."""
-    notes, ids, data = Notes(), RowIds("flags"), Delivery(table)
+    notes, ids, data = Notes(), RowIds("flags"), Dataset(table)
     for note in table.notes:
         notes.add("", note)
     variables, codelists = [], []
@@ -59,7 +59,7 @@ def _variable(table: Table, key: str, notes: Notes) -> Fields:
     return fields
 
 
-def _terms(data: Delivery, key: str) -> tuple[Term, ...]:
+def _terms(data: Dataset, key: str) -> tuple[Term, ...]:
     """Of a text or a NONMEM code that has few values, each of them many times."""
     coded = data.is_text(key) or key in (*roles.NAMES["evid"], *roles.NAMES["mdv"], "CMT", "SS")
     if not coded or (key.endswith(_NEVER_CODED) and key != "EVID"):
@@ -73,7 +73,7 @@ def _terms(data: Delivery, key: str) -> tuple[Term, ...]:
     return tuple(Term.model_validate({"id": f"t{n}", field: x}) for n, x in enumerate(texts, 1))
 
 
-def _sort_keys(data: Delivery, subject: str, notes: Notes) -> list[str]:
+def _sort_keys(data: Dataset, subject: str, notes: Notes) -> list[str]:
     """The usual keys, as far as the data is in their order and needs them. None if they repeat."""
     within = [data.roles.get(role, "") for role in ("time", "evid", "cmt", "analyte", "row")]
     if "time" in data.roles and _falls(data.frame.select(subject, within[0])):

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.nonmem.layout import FLAGS
 from pmxspec.data.pharmacometric import time_of_day
 from pmxspec.data.pharmacometric.event_records import Events
@@ -12,7 +12,7 @@ from pmxspec.writers.errors import RenderError
 _DOSE_ITEMS = ("rate", "addl", "ii", "ss")
 
 
-def notes(data: Delivery) -> list[str]:
+def notes(data: Dataset) -> list[str]:
     """Names the columns that are left out, and refuses if a record would change its meaning."""
     extra = [key for key in data.table.columns if key not in data.variables]
     if not extra:
@@ -33,7 +33,7 @@ def notes(data: Delivery) -> list[str]:
     return said
 
 
-def _keep_excluded(data: Delivery, extra: list[str]) -> None:
+def _keep_excluded(data: Dataset, extra: list[str]) -> None:
     flags = _flags(data)
     still_out = pl.any_horizontal(False, *(rows for k, rows in flags.items() if k not in extra))
     for key in (key for key in flags if key in extra):
@@ -52,7 +52,7 @@ def _keep_excluded(data: Delivery, extra: list[str]) -> None:
         _refuse(data, key, data.number(key) >= 3, "no longer be a reset")
 
 
-def _flags(data: Delivery) -> dict[str, pl.Expr]:
+def _flags(data: Dataset) -> dict[str, pl.Expr]:
     """The rows that each flag excludes."""
     role, events = data.roles.get("exclusion"), Events(data)
     keys = (key for key in data.table.columns if key == role or (role and key in FLAGS))
@@ -61,7 +61,7 @@ def _flags(data: Delivery) -> dict[str, pl.Expr]:
     return found
 
 
-def _refuse(data: Delivery, key: str, rows: pl.Expr, change: str) -> None:
+def _refuse(data: Dataset, key: str, rows: pl.Expr, change: str) -> None:
     if len(found := data.frame.select(rows.arg_true()).to_series()):
         is_flag = key == data.roles.get("exclusion")
         remedy = f" If {key} is no exclusion flag, add “--role exclusion=”." * is_flag

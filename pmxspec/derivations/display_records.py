@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.plan import Problem
 from pmxspec.document import Condition, Document
 from pmxspec.document.base import appended

@@ -1,6 +1,6 @@
 """What the formulas of a document say, in words, for documents and definition files."""
 
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.plan import Computation, Plan
 from pmxspec.document import Derivation, Document, Flag
 from pmxspec.document.formulas import LibraryFormula

@@ -23,7 +23,7 @@ class Input:
         return list(dict.fromkeys(code_lookup.shown(code) for code in codes if code is not None))
 
 
-class Trial:
+class FormulaPreview:
     """`target` is the variable that the formula gives; a flag's condition has none."""
 
     def __init__(self, plan: Plan, text: str, target: str | None, typed: Mapping[str, str]) -> None:

@@ -307,14 +307,14 @@ class Attach(Operation):
         return cells.update(document, f"confirmations.{self.id}.file", lambda _: file)
 
 
-class Travel(Operation):
+class UndoOrRedo(Operation):
     """Handled by `session.Session`, which keeps the history."""
 
     op: Literal["undo", "redo"]
 
 
 Edit = Annotated[
-    (Set | Add | Remove | Move | Travel)
+    (Set | Add | Remove | Move | UndoOrRedo)
     | (Take | Borrow | Renamed | Renew | StartCodelist | PickTerms | Attach)
     | (StartMappings | PickVariable | KeepFormula),
     Field(discriminator="op"),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.document.displays import Shell
 from pmxspec.document.mappings import Mapping
 from pmxspec.document.model import Document

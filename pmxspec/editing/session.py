@@ -11,7 +11,7 @@ from pmxspec.document.base import P
 from pmxspec.document.cells import BadCell
 from pmxspec.document.model import Document
 from pmxspec.editing import displays, history
-from pmxspec.editing.operations import Context, Operation, Travel
+from pmxspec.editing.operations import Context, Operation, UndoOrRedo
 from pmxspec.formulas import library
 
 UNDO_STEPS = 100
@@ -34,7 +34,7 @@ class Session(Generic[P]):
         for _, group in groupby(enumerate(edits), lambda pair: pair[1].step or pair[0]):
             before, step = self.document, ""
             for index, edit in group:
-                if isinstance(edit, Travel):
+                if isinstance(edit, UndoOrRedo):
                     self._remember(before, step)
                     self._travel(edit)
                     before = self.document
@@ -67,7 +67,7 @@ class Session(Generic[P]):
         del self.undo[:-UNDO_STEPS]
         self.redo.clear()
 
-    def _travel(self, edit: Travel) -> None:
+    def _travel(self, edit: UndoOrRedo) -> None:
         source, target = (self.undo, self.redo) if edit.op == "undo" else (self.redo, self.undo)
         if source:
             arrived = history.patched(self.document, source.pop()["patch"])

@@ -7,7 +7,7 @@ from functools import cached_property
 from pmxspec.data.nonmem.layout import Layout
 from pmxspec.derivations.explain import Explanation
 from pmxspec.derivations.mappings import origins
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.plan import Computation
 from pmxspec.document import Edition, Variable, cells, constraints
 from pmxspec.formulas import code_lookup

@@ -37,7 +37,7 @@ class Entry:
 
 
 @dataclass
-class Dataset:
+class DatasetBuilder:
     general: Fields
     entries: list[Entry] = field(default_factory=list)
     info: dict[str, Any] = field(default_factory=dict)
@@ -54,21 +54,21 @@ class Dataset:
         return condition.replace(variable=variable) if owner == self.name.upper() else condition
 
 
-class Assembly:
+class PackageBuilder:
     def __init__(self, notes: Notes) -> None:
         self.notes = notes
         self.study = Fields(Study, notes)
-        self.datasets: list[Dataset] = []
+        self.datasets: list[DatasetBuilder] = []
         self.codelists: dict[str, Codelist] = {}
         """By the file's ID, with each coded value as the text of its term."""
         self.methods: dict[str, SpareMethod] = {}
         self._dictionaries: dict[str, Dictionary] = {}
         self._used: set[str] = set()
 
-    def add_dataset(self, place: str) -> Dataset:
+    def add_dataset(self, place: str) -> DatasetBuilder:
         if len(self.datasets) == MAX_DATASETS:
             raise ReadError(f"{place}: a file may describe at most {MAX_DATASETS} datasets.")
-        self.datasets.append(Dataset(Fields(General, self.notes)))
+        self.datasets.append(DatasetBuilder(Fields(General, self.notes)))
         return self.datasets[-1]
 
     def add_dictionary(self, codelist: Fields, entry: Fields, place: str) -> None:
@@ -116,7 +116,7 @@ class Assembly:
                     terms.add(len(self.codelists[key].terms), entry.place)
                     characters.add(sizes.of(self.codelists[key]), entry.place)
 
-    def _document(self, dataset: Dataset) -> Document:
+    def _document(self, dataset: DatasetBuilder) -> Document:
         if len(dataset.entries) > MAX_ROWS:
             place = dataset.entries[MAX_ROWS].place()
             raise ReadError(f"{place}: a dataset may have at most {MAX_ROWS:,} variables.")
@@ -190,7 +190,7 @@ def _settle_missing(entry: Entry) -> None:
         fields.not_understood("missing", fields.pop("missing"), entry.place(), remedy)
 
 
-def data_model(dataset: Dataset, purpose: str, standard: str) -> DataModel:
+def data_model(dataset: DatasetBuilder, purpose: str, standard: str) -> DataModel:
     """By what the file says of the dataset, and failing that by its name."""
     standard = (dataset.general.get("standard", "") + standard).upper()
     tabulation: DataModel = "SEND" if "SEND" in standard else "SDTM"

@@ -8,7 +8,7 @@ from pmxspec.document import FLAG_CODES, Codelist, Expression, Flag, Package, Te
 from pmxspec.document.formulas import FORMULA
 from pmxspec.document.study import SpareMethod
 from pmxspec.readers import json
-from pmxspec.readers.builder import Assembly, Dataset, Entry
+from pmxspec.readers.builder import DatasetBuilder, Entry, PackageBuilder
 from pmxspec.readers.errors import ReadError
 from pmxspec.readers.reading import Notes
 from pmxspec.readers.sheets import Sheet
@@ -27,7 +27,7 @@ def read(sheet: Sheet, notes: Notes) -> Package | None:
         return None
     table.note_title(notes)
     records = [record.unmarked() for record in table.records(notes)]
-    assembly = Assembly(notes)
+    assembly = PackageBuilder(notes)
     groups: dict[str, list[Record]] = {}
     for record in records:
         groups.setdefault(record["dataset"].upper(), []).append(record)
@@ -38,7 +38,7 @@ def read(sheet: Sheet, notes: Notes) -> Package | None:
     return assembly.package()
 
 
-def _read_dataset(dataset: Dataset, records: list[Record], assembly: Assembly) -> None:
+def _read_dataset(dataset: DatasetBuilder, records: list[Record], assembly: PackageBuilder) -> None:
     notes = assembly.notes
     for record in [record for record in records if record["dataset"]][:1]:
         dataset.general.read("dataset_name", record["dataset"], record.place)

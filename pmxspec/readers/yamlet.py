@@ -6,7 +6,7 @@ from pathlib import PurePath
 from pmxspec.document import Codelist, Package, Variable
 from pmxspec.document.constraints import NUMBER
 from pmxspec.readers import codes, data_types, yaml
-from pmxspec.readers.builder import Assembly, Entry
+from pmxspec.readers.builder import Entry, PackageBuilder
 from pmxspec.readers.codes import Code
 from pmxspec.readers.errors import NotUnderstood, ReadError
 from pmxspec.readers.reading import Notes, Source
@@ -38,7 +38,7 @@ def recognises(content: str) -> bool:
 
 
 def read(content: str, source: Source, notes: Notes) -> Package:
-    columns, assembly = dict(yaml.parse(content).fields), Assembly(notes)
+    columns, assembly = dict(yaml.parse(content).fields), PackageBuilder(notes)
     keys = tuple(map(str, columns.pop("_keys").items)) if "_keys" in columns else _DEFAULT_KEYS
     if not columns:
         raise ReadError("The file describes no column.")
@@ -63,7 +63,7 @@ def _attributes(column: Node, keys: tuple[str, ...]) -> dict[str, Node]:
     return {key: node for key, node in (anonymous | named).items() if node.value is not None}
 
 
-def _variable(name: str, column: Node, keys: tuple[str, ...], assembly: Assembly) -> Entry:
+def _variable(name: str, column: Node, keys: tuple[str, ...], assembly: PackageBuilder) -> Entry:
     fields = Fields(Variable, assembly.notes)
     fields.read("name", name, column.locate)
     for given, node in _attributes(column, keys).items():
@@ -97,7 +97,7 @@ def _explicit(guide: Node) -> str:
     return "format" if guide.value.count("%") > 1 else "units"
 
 
-def _read_codes(fields: Fields, node: Node, assembly: Assembly) -> None:
+def _read_codes(fields: Fields, node: Node, assembly: PackageBuilder) -> None:
     """A member's key is its meaning, as in `[female: 0, male: 1]`."""
     members = [pair for member in node.items for pair in member.fields.items() or [("", member)]]
     found = [Code(str(value), " ".join(meaning.split())) for meaning, value in members]

@@ -7,7 +7,7 @@ from typing import Any
 from pmxspec import limits
 from pmxspec.derivations import quoted_formulas
 from pmxspec.derivations.mappings import origins
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.plan import Plan
 from pmxspec.document.formulas import LibraryFormula, Provenance
 from pmxspec.document.model import Document

@@ -9,8 +9,8 @@ from django.shortcuts import render
 from derivations import published
 from derivations.models import Formula
 from pmxspec.derivations import graph, suggestions
-from pmxspec.derivations.formula_preview import RECORDS, Trial
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.formula_preview import RECORDS, FormulaPreview
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.plan import Plan
 from pmxspec.document import Derivation, Document, Flag, cells
 from pmxspec.document.formulas import LibraryFormula, Provenance
@@ -64,7 +64,7 @@ def panel(request: HttpRequest, document: Document, path: str) -> HttpResponse:
             context["switches"] = suggestions.switches(
                 plan, _on_offer(document), target or "", text
             )
-            context["trial"] = trial = Trial(plan, text, target, request.GET.dict())
+            context["trial"] = trial = FormulaPreview(plan, text, target, request.GET.dict())
             context["words"] = sentences.sentences(text, plan.library.formulas)
         except FormulaError as error:
             context["error"] = error

@@ -5,7 +5,7 @@ from django.shortcuts import render
 from django.utils.safestring import mark_safe
 
 from derivations import published
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.mappings.step_compiler import Tables
 from pmxspec.derivations.mappings.step_types import WORDS
 from pmxspec.document import Document, cells

@@ -8,7 +8,7 @@ import polars as pl
 
 from pmxspec.checks.reports.charts import round_step
 from pmxspec.checks.reports.report import Figure, Report, Series
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.requirements import Skip
 
 POINTS = 2_500
@@ -19,7 +19,7 @@ _COVARIATES = 12
 _COVARIATE = re.compile(r"\w+BL|AGE|SEX|RACE|WT|HT|WGT|BMI|BSA|CRCL|EGFR|(WEIGHT|HEIGHT)B?")
 
 
-def figures(data: Delivery, report: Report) -> list[Figure]:
+def figures(data: Dataset, report: Report) -> list[Figure]:
     found: list[Figure] = []
     for draw in (_concentrations, _doses):
         with suppress(Skip):
@@ -28,11 +28,11 @@ def figures(data: Delivery, report: Report) -> list[Figure]:
     return [*found, *_flag_counts(data), *_covariates(data)] if data.frame.height else []
 
 
-def _title(data: Delivery, key: str) -> str:
+def _title(data: Dataset, key: str) -> str:
     return data.specification.label_of(data.variables[key]) or key if key in data.variables else key
 
 
-def _time(data: Delivery) -> pl.Expr:
+def _time(data: Dataset) -> pl.Expr:
     """With a date, it counts from each subject's first record, as NM-TRAN has it."""
     events = data.events
     if not events.is_dated:
@@ -47,7 +47,7 @@ def _thinned(name: str, rows: pl.DataFrame) -> Series:
     return Series(name=name, points=rows.sample(min(POINTS, rows.height), seed=0).rows())
 
 
-def _concentrations(data: Delivery, report: Report) -> Iterator[Figure]:
+def _concentrations(data: Dataset, report: Report) -> Iterator[Figure]:
     events = data.events
     flagged = ~events.kept
     if "FLGREAS" in data.frame and not data.is_text("FLGREAS"):
@@ -81,7 +81,7 @@ def _concentrations(data: Delivery, report: Report) -> Iterator[Figure]:
         )
 
 
-def _doses(data: Delivery, report: Report) -> Iterator[Figure]:
+def _doses(data: Dataset, report: Report) -> Iterator[Figure]:
     events = data.events
     rows = data.frame.select(
         x=_time(data),
@@ -110,7 +110,7 @@ def _doses(data: Delivery, report: Report) -> Iterator[Figure]:
         )
 
 
-def _counted(data: Delivery, rows: pl.DataFrame, key: str) -> list[tuple[str, int]]:
+def _counted(data: Dataset, rows: pl.DataFrame, key: str) -> list[tuple[str, int]]:
     counts = rows.group_by(key).len(" n").sort(" n", key, descending=[True, False])
     meanings = data.specification.codes()[data.variables[key].id] if key in data.variables else {}
     bars = [
@@ -125,13 +125,13 @@ def _called(code: str, meaning: str) -> str:
     return code if meaning.casefold() in ("", code.casefold()) else f"{code}: {meaning}"
 
 
-def _flag_counts(data: Delivery) -> Iterator[Figure]:
+def _flag_counts(data: Dataset) -> Iterator[Figure]:
     flags = ("FLGREAS", data.roles.get("exclusion", "") if data.is_pharmacometric else "")
     for key in (key for key in flags if key in data.frame):
         yield Figure(title=f"Records by {key}", categories=_counted(data, data.frame, key))
 
 
-def _covariates(data: Delivery) -> Iterator[Figure]:
+def _covariates(data: Dataset) -> Iterator[Figure]:
     keys = [k for k in data.frame.columns if k in data.baseline or _COVARIATE.fullmatch(k)]
     if not data.subject or not (keys := [k for k in keys if k != data.subject][:_COVARIATES]):
         return

@@ -20,7 +20,7 @@ from pmxspec.checks.rules import (
     values,
 )
 from pmxspec.checks.rules.rule import Fault, NotRun, Rule
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.requirements import Skip, needs
 
 GROUPS = {
@@ -43,7 +43,7 @@ _SEVERITIES = ("error", "warning", "note")
 _MODULES = {each.id: GROUPS[title] for title, group in BY_GROUP.items() for each in group}
 
 
-def check(data: Delivery, progress: Callable[[int, int], object] = lambda *_: None) -> Report:
+def check(data: Dataset, progress: Callable[[int, int], object] = lambda *_: None) -> Report:
     """`progress` is told how many rules are done, and how many there are."""
     excluded = int(data.events.excluded.sum()) if data.is_pharmacometric else 0
     report = Report(
@@ -72,7 +72,7 @@ def check(data: Delivery, progress: Callable[[int, int], object] = lambda *_: No
     return report
 
 
-def _coverage(data: Delivery) -> Coverage:
+def _coverage(data: Dataset) -> Coverage:
     found = Coverage()
     if data.document:
         found.specified, found.constrained = len(data.variables), len(coverage.constrained(data))
@@ -87,7 +87,7 @@ def _coverage(data: Delivery) -> Coverage:
     return found
 
 
-def _subjects(data: Delivery, key: str) -> int:
+def _subjects(data: Dataset, key: str) -> int:
     """How many there are. C12 in the first column is no subject, but 12 commented out."""
     found = data.distinct(key).to_series().drop_nulls()
     if data.is_pharmacometric and key == data.frame.columns[0] and data.is_text(key):
@@ -95,7 +95,7 @@ def _subjects(data: Delivery, key: str) -> int:
     return len(found)
 
 
-def _outcome(data: Delivery, rule: Rule) -> tuple[list[Finding], list[Skipped]]:
+def _outcome(data: Dataset, rule: Rule) -> tuple[list[Finding], list[Skipped]]:
     """What the rule finds, and where it is not run."""
     faults: list[Fault] = [
         NotRun(key, f"“{each.title}” could not be read from the specification.")
@@ -117,7 +117,7 @@ def _outcome(data: Delivery, rule: Rule) -> tuple[list[Finding], list[Skipped]]:
     return found, skipped + [Skipped(rule=rule.id, variable=k, reason=why) for k, why in gaps]
 
 
-def _need_records(data: Delivery, rule: Rule) -> None:
+def _need_records(data: Dataset, rule: Rule) -> None:
     """Most rules cannot pass without records to look at."""
     if _MODULES[rule.id] not in (coverage, structure) or rule is structure.text_in_numbers:
         needs(data.frame.height, "The dataset has no records.")
@@ -125,11 +125,11 @@ def _need_records(data: Delivery, rule: Rule) -> None:
         needs(data.has(data.events.kept), "Every record is excluded.")
 
 
-def findings(rule: Rule, data: Delivery) -> Iterator[Finding]:
+def findings(rule: Rule, data: Dataset) -> Iterator[Finding]:
     return _findings(rule, list(rule.check(data)), data)
 
 
-def _findings(rule: Rule, faults: list[Fault], data: Delivery) -> Iterator[Finding]:
+def _findings(rule: Rule, faults: list[Fault], data: Dataset) -> Iterator[Finding]:
     faults = [each for each in faults if not isinstance(each, NotRun)]
     tests = {str(n): _expression(f.where) for n, f in enumerate(faults) if f.where is not None}
     # In one query, so that they share their work and the processor's cores.
@@ -152,7 +152,7 @@ def _expression(values: pl.Expr | pl.Series | None) -> pl.Expr:
     return values if isinstance(values, pl.Expr) else pl.lit(values)
 
 
-def _with_cases(finding: Finding, fault: Fault, data: Delivery) -> Finding:
+def _with_cases(finding: Finding, fault: Fault, data: Dataset) -> Finding:
     where = _expression(fault.where).fill_null(False) & (pl.int_range(pl.len()) >= 0)
     rows = data.frame.select(where.arg_true()).to_series()
     first = rows.head(CASES_KEPT)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from shlex import quote
 
 from pmxspec.checks.rules.rule import Fault, rule
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.pharmacometric import headings, roles, tools
 from pmxspec.data.requirements import needs
 from pmxspec.document import unread
@@ -18,7 +18,7 @@ _TESTED = {
 
 
 @rule("role-missing", "warning")
-def role_missing(data: Delivery) -> Iterator[Fault]:
+def role_missing(data: Dataset) -> Iterator[Fault]:
     """Data that looks pharmacometric has columns that are known as its subject, time and
     observation, and as the amount if it has doses. A role that you set to no column is let off."""
     needs(data.is_pharmacometric or _looks_pharmacometric(data), data.NO_EVENTS)
@@ -32,7 +32,7 @@ def role_missing(data: Delivery) -> Iterator[Fault]:
         yield Fault(roles.NAMES[role][0], f"{problem} Name one with {_option(data, role)}.")
 
 
-def alerts(data: Delivery) -> list[str]:
+def alerts(data: Dataset) -> list[str]:
     """Says why record rules did not run on data that seems to call for them."""
     if not (lacking := _lacking(data)):
         return []
@@ -47,19 +47,19 @@ def alerts(data: Delivery) -> list[str]:
     return [f"{effect}: no column is known as {nouns}. Add {options}."]
 
 
-def suggested_roles(data: Delivery) -> dict[str, str]:
+def suggested_roles(data: Dataset) -> dict[str, str]:
     """Returns the likeliest column for each role that is lacking, where there is one."""
     return {role: keys[0] for role in _lacking(data) if (keys := _like(data, role))}
 
 
-def _lacking(data: Delivery) -> list[str]:
+def _lacking(data: Dataset) -> list[str]:
     if not (data.is_pharmacometric or _looks_pharmacometric(data)):
         return []
     wanted = ["id", "time", "dv", *["amt"] * _seems_dosed(data)]
     return [role for role in wanted if role not in data.roles and role not in data.chosen]
 
 
-def _seems_dosed(data: Delivery) -> bool:
+def _seems_dosed(data: Dataset) -> bool:
     if "amt" in data.roles or roles.is_output(data.table):
         return False
     if key := data.roles.get("evid"):
@@ -68,7 +68,7 @@ def _seems_dosed(data: Delivery) -> bool:
     return any(roles.fits(data.table, data.roles, "amt", key) for key in _like(data, "amt"))
 
 
-def _looks_pharmacometric(data: Delivery) -> bool:
+def _looks_pharmacometric(data: Dataset) -> bool:
     """Whether a person would think so, from the headings or from the roles that were chosen."""
     if any(map(data.chosen.get, headings.CORE)):
         return True
@@ -83,7 +83,7 @@ def _looks_pharmacometric(data: Delivery) -> bool:
     return ("time" in alike and measured) or (len(alike) >= 3 and bool(alike & {"dv", "amt"}))
 
 
-def _like(data: Delivery, role: str) -> list[str]:
+def _like(data: Dataset, role: str) -> list[str]:
     """The columns without a role whose names, and for a number their values, suggest this one."""
     taken = data.roles.values()
     keys = [k for k in data.frame.columns if k not in taken and headings.resembles(k, role)]
@@ -91,12 +91,12 @@ def _like(data: Delivery, role: str) -> list[str]:
     return [k for k in keys if role in ("id", "time") or roles.fits(data.table, {}, "dv", k)]
 
 
-def _option(data: Delivery, role: str) -> str:
+def _option(data: Dataset, role: str) -> str:
     """With the likeliest column, if there is one."""
     return f"--role {role}={quote(next(iter(_like(data, role)), 'COLUMN'))}"
 
 
-def constrained(data: Delivery) -> set[str]:
+def constrained(data: Dataset) -> set[str]:
     """The columns of whose values the specification asks more than a type."""
     found = {
         key
@@ -108,7 +108,7 @@ def constrained(data: Delivery) -> set[str]:
 
 
 @rule("specification-unread", "warning")
-def specification_unread(data: Delivery) -> Iterator[Fault]:
+def specification_unread(data: Dataset) -> Iterator[Fault]:
     """All that the specification says of a variable was understood when it was read. The rules that
     need the rest are not run for that variable. It is a note if no rule does. Correct the field, or
     delete its text from the variable's other attributes."""

@@ -10,7 +10,7 @@ import polars as pl
 from pmxspec.checks.rules import nmtran
 from pmxspec.checks.rules.nmtran import comma_in_text as comma_in_text  # Its released place.
 from pmxspec.checks.rules.rule import Fault, Severity, rule
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.nonmem.layout import DATE_ORDERS
 from pmxspec.data.pharmacometric import clock, headings, roles
 from pmxspec.data.pharmacometric.roles import NAMES
@@ -19,7 +19,7 @@ from pmxspec.data.requirements import needs
 
 
 @rule("event-incomplete")
-def event_incomplete(data: Delivery) -> Iterator[Fault]:
+def event_incomplete(data: Dataset) -> Iterator[Fault]:
     """Each record has a subject, a time and an EVID. Without a column EVID, a record with an amount
     is a dose."""
     events = data.events
@@ -39,7 +39,7 @@ def event_incomplete(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("date-value")
-def date_value(data: Delivery) -> Iterator[Fault]:
+def date_value(data: Dataset) -> Iterator[Fault]:
     """Beside a time of day, each record has a date that exists, or the number of a day. DATE is
     month, day and year; DAT1 day, month and year; DAT2 year, month and day; DAT3 year, day and
     month. In a file for NM-TRAN, a clear date in another form, such as 13JAN2024, is a warning. A
@@ -65,7 +65,7 @@ def date_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("evid-value")
-def evid_value(data: Delivery) -> Iterator[Fault]:
+def evid_value(data: Dataset) -> Iterator[Fault]:
     """EVID is 0, 1, 2, 3 or 4. For nlmixr2 it may also be 5, 6, 7 or a code such as 101."""
     key, evid = data.events.key("evid"), data.events.evid
     yield Fault(key, f"{key} is not one of 0 to 4.", data.events.kept & _outside(evid, *range(5)))
@@ -80,7 +80,7 @@ def _has_fraction(values: pl.Expr) -> pl.Expr:
 
 
 @rule("mdv-value")
-def mdv_value(data: Delivery) -> Iterator[Fault]:
+def mdv_value(data: Dataset) -> Iterator[Fault]:
     """MDV is 0 or 1, or NONMEM's 100 or 101, or Monolix's 2. A record that is no observation has 1
     or 101."""
     events, key, mdv = data.events, data.events.key("mdv"), data.events["mdv"]
@@ -98,7 +98,7 @@ def mdv_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("dose-without-amt")
-def dose_without_amt(data: Delivery) -> Iterator[Fault]:
+def dose_without_amt(data: Dataset) -> Iterator[Fault]:
     """A dose has an amount, and that is not negative. A constant infusion at steady state has
     none."""
     events, key, doses = data.events, data.events.key("amt"), data.events.doses
@@ -111,7 +111,7 @@ def dose_without_amt(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("dose-of-zero", "warning")
-def dose_of_zero(data: Delivery) -> Iterator[Fault]:
+def dose_of_zero(data: Dataset) -> Iterator[Fault]:
     """A dose is not 0, but for an infusion at steady state."""
     events, key = data.events, data.events.key("amt")
     events.key("evid")  # Without it, an amount of 0 makes no dose.
@@ -121,7 +121,7 @@ def dose_of_zero(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("amt-on-observation")
-def amt_on_observation(data: Delivery) -> Iterator[Fault]:
+def amt_on_observation(data: Dataset) -> Iterator[Fault]:
     """A record that is no dose has no amount other than 0."""
     events, key = data.events, data.events.key("amt")
     events.key("evid")  # Without it, an amount makes a dose.
@@ -131,7 +131,7 @@ def amt_on_observation(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("dose-item-without-dose")
-def dose_item_without_dose(data: Delivery) -> Iterator[Fault]:
+def dose_item_without_dose(data: Dataset) -> Iterator[Fault]:
     """A record that is no dose has no RATE, II, ADDL or SS other than 0. Where there is no EVID to
     say what the record is, it is a warning."""
     events = data.events
@@ -145,7 +145,7 @@ def dose_item_without_dose(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("observation-without-dv")
-def observation_without_dv(data: Delivery) -> Iterator[Fault]:
+def observation_without_dv(data: Dataset) -> Iterator[Fault]:
     """An observation, which is EVID 0 with MDV 0, has a DV. NONMEM would fit a missing one as 0.
     Where MDV says 0, it is an error for any tool."""
     events, key = data.events, data.events.key("dv")
@@ -159,7 +159,7 @@ def observation_without_dv(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("dv-on-dose", "warning")
-def dv_on_dose(data: Delivery) -> Iterator[Fault]:
+def dv_on_dose(data: Dataset) -> Iterator[Fault]:
     """A dose has no DV other than 0, since that would be ignored."""
     events, key = data.events, data.events.key("dv")
     needs(not events.share_records, f"For {events.tool}, a dose may have an observation too.")
@@ -167,7 +167,7 @@ def dv_on_dose(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("censoring-value")
-def censoring_value(data: Delivery) -> Iterator[Fault]:
+def censoring_value(data: Dataset) -> Iterator[Fault]:
     """CENS is 0, 1 for below the value in DV, or -1 for above it. LIMIT is on that side of DV."""
     events, key, side = data.events, data.events.key("cens"), data.events["cens"]
     yield Fault(key, f"{key} is not 0, 1 or -1.", events.is_sample & _outside(side, -1, 0, 1))
@@ -182,7 +182,7 @@ def censoring_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("addl-without-ii")
-def addl_without_ii(data: Delivery) -> Iterator[Fault]:
+def addl_without_ii(data: Dataset) -> Iterator[Fault]:
     """Additional doses have an interval above 0."""
     events, key, addl = data.events, data.events.key("addl"), data.events["addl"]
     lacking = events.kept & (events.value("ii") <= 0)
@@ -191,7 +191,7 @@ def addl_without_ii(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("addl-value")
-def addl_value(data: Delivery) -> Iterator[Fault]:
+def addl_value(data: Dataset) -> Iterator[Fault]:
     """ADDL is a whole number, and 0 on a constant infusion at steady state. From NONMEM 7.5, a
     negative one takes the place of SS."""
     events, key, addl = data.events, data.events.key("addl"), data.events["addl"]
@@ -203,7 +203,7 @@ def addl_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("ii-value")
-def ii_value(data: Delivery) -> Iterator[Fault]:
+def ii_value(data: Dataset) -> Iterator[Fault]:
     """II is not negative. A dose has one only with ADDL or at steady state, and a constant infusion
     at steady state has none."""
     events, key, ii = data.events, data.events.key("ii"), data.events["ii"]
@@ -216,7 +216,7 @@ def ii_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("ss-value")
-def ss_value(data: Delivery) -> Iterator[Fault]:
+def ss_value(data: Dataset) -> Iterator[Fault]:
     """SS is 0 to 3, and an amount that is given at steady state has an interval."""
     events, key, ss = data.events, data.events.key("ss"), data.events["ss"]
     yield Fault(key, f"{key} is not one of 0 to 3.", events.kept & _outside(ss, *range(4)))
@@ -225,7 +225,7 @@ def ss_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("rate-value")
-def rate_value(data: Delivery) -> Iterator[Fault]:
+def rate_value(data: Dataset) -> Iterator[Fault]:
     """RATE is not below 0, but for -1 and -2. An infusion has an amount, unless it is constant and
     at steady state, and then it has no duration for -2 to model."""
     events, key, rate = data.events, data.events.key("rate"), data.events["rate"]
@@ -240,7 +240,7 @@ def rate_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("duration-value")
-def duration_value(data: Delivery) -> Iterator[Fault]:
+def duration_value(data: Dataset) -> Iterator[Fault]:
     """For other tools than NONMEM, an infusion's duration is not below 0, but for nlmixr2's -1 and
     -2. If there is a rate too, the two give the amount."""
     events, key, duration = data.events, data.events.key("duration"), data.events["duration"]
@@ -258,7 +258,7 @@ def duration_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("cmt-value")
-def cmt_value(data: Delivery) -> Iterator[Fault]:
+def cmt_value(data: Dataset) -> Iterator[Fault]:
     """CMT is a whole number. A negative one turns a compartment off: with EVID 2, or on an
     observation of a compartment that takes no dose, such as urine. One below -30, such as -99, is
     taken for a missing-value code, but for the output compartment's. A reset ignores CMT."""
@@ -271,7 +271,7 @@ def cmt_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("pcmt-value")
-def pcmt_value(data: Delivery) -> Iterator[Fault]:
+def pcmt_value(data: Dataset) -> Iterator[Fault]:
     """PCMT is a whole number from 0 on. An observation ignores it."""
     events, key, pcmt = data.events, data.events.key("pcmt"), data.events["pcmt"]
     odd = (events.is_dose | events.is_other) & ((pcmt < 0) | _has_fraction(pcmt))
@@ -279,7 +279,7 @@ def pcmt_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("call-value")
-def call_value(data: Delivery) -> Iterator[Fault]:
+def call_value(data: Dataset) -> Iterator[Fault]:
     """CALL is 0 to 3, or 10 to 13."""
     key, call = data.events.key("call"), data.events["call"]
     odd = data.events.kept & _outside(call, *range(4), *range(10, 14))
@@ -287,7 +287,7 @@ def call_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("cont-value")
-def cont_value(data: Delivery) -> Iterator[Fault]:
+def cont_value(data: Dataset) -> Iterator[Fault]:
     """CONT is 0, or 1 on a record that the subject's next one continues. That record has MDV 1, and
     the other rules pass over it, as PREDPP does."""
     events, key, cont = data.events, data.events.key("cont"), data.events["cont"]
@@ -302,7 +302,7 @@ def cont_value(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("row-number")
-def row_number(data: Delivery) -> Iterator[Fault]:
+def row_number(data: Dataset) -> Iterator[Fault]:
     """The row number rises from each record to the next, whether excluded or not."""
     key, number = data.events.key("row"), data.events["row"]
     needs(data.has(number.is_not_null()), f"{key} is empty.")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from pmxspec.checks.rules.rule import Fault, NotRun, instead, rule
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.requirements import needs
 from pmxspec.data.table import as_text
 from pmxspec.derivations.plan import Computation, Plan
@@ -20,7 +20,7 @@ RELATIVE = 1e-8
 
 
 @rule("derivation")
-def derivation(data: Delivery) -> Iterator[Fault]:
+def derivation(data: Dataset) -> Iterator[Fault]:
     """A variable with a formula has the value that the formula gives on the other columns, within
     its rounding and that of its inputs. One whose input is not in the data gets a note."""
     plan = data.plan
@@ -37,7 +37,7 @@ def derivation(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("flag-condition")
-def flag_condition(data: Delivery) -> Iterator[Fault]:
+def flag_condition(data: Dataset) -> Iterator[Fault]:
     """FLGREAS is the first flag whose condition holds. One without a condition stands as set."""
     found = [c for c in data.plan.computations.values() if c.variable in data.plan.holders]
     for key in (each.name.upper() for each in data.plan.holders):
@@ -48,7 +48,7 @@ def flag_condition(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("library-formula", "warning")
-def library_formula(data: Delivery) -> Iterator[Fault]:
+def library_formula(data: Dataset) -> Iterator[Fault]:
     """Each library formula that the specification calls is the library's version of its name and
     number. One that only a site can confirm gets a note."""
     needs(copies := data.specification.formulas, "The specification calls no library formula.")
@@ -57,7 +57,7 @@ def library_formula(data: Delivery) -> Iterator[Fault]:
             yield Fault("", doubt.message, severity=None if doubt.severity == "error" else "note")
 
 
-def _recomputed(data: Delivery, found: list[Computation], source: str) -> Iterator[Fault]:
+def _recomputed(data: Dataset, found: list[Computation], source: str) -> Iterator[Fault]:
     for computation in (each for each in found if each.name in data.variables):
         key = computation.name
         if lacking := ", ".join(n for n in _inputs(computation.steps) if n not in data.variables):
@@ -82,7 +82,7 @@ def _recomputed(data: Delivery, found: list[Computation], source: str) -> Iterat
 
 
 class _Recomputation:
-    def __init__(self, data: Delivery, plan: Plan, computation: Computation) -> None:
+    def __init__(self, data: Dataset, plan: Plan, computation: Computation) -> None:
         self.data, self.computation, self.key = data, computation, computation.name
         self.by_record = all(isinstance(step, Assign) for step in computation.steps)
         self.columns = {

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from pmxspec.checks.rules.rule import Fault, Severity, rule
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.nonmem.layout import ID_DIGITS
 from pmxspec.data.pharmacometric import clock, headings
 from pmxspec.data.pharmacometric.event_records import Events
@@ -15,14 +15,14 @@ from pmxspec.data.requirements import Skip, needs
 _ITEMS = ("time", "dv", "evid", "mdv", *headings.DOSE_ITEMS, "cmt")
 
 
-def _for_nonmem(data: Delivery) -> Events:
+def _for_nonmem(data: Dataset) -> Events:
     events = data.events
     reason = f"The data is taken to be for {events.tool}. --tool nonmem says otherwise."
     needs(events.tool == Tool.NONMEM, reason)
     return events
 
 
-def _as_it_stands(data: Delivery) -> Events:
+def _as_it_stands(data: Dataset) -> Events:
     """The records of a file that is meant to be given to NM-TRAN without being written again."""
     events = _for_nonmem(data)
     needs(data.table.format.startswith("Delimited"), "NM-TRAN reads only delimited text.")
@@ -35,7 +35,7 @@ def _as_it_stands(data: Delivery) -> Events:
     return events
 
 
-def is_input(data: Delivery) -> bool:
+def is_input(data: Dataset) -> bool:
     """Whether NM-TRAN is to read this very file."""
     try:
         return bool(_as_it_stands(data))
@@ -43,19 +43,19 @@ def is_input(data: Delivery) -> bool:
         return False
 
 
-def _if_only_saved_so(data: Delivery) -> Severity | None:
+def _if_only_saved_so(data: Dataset) -> Severity | None:
     """A file may be written again before NM-TRAN gets it, unless the user has said otherwise."""
     return None if data.is_tool_chosen else "note"
 
 
-def _items(data: Delivery) -> list[str]:
+def _items(data: Dataset) -> list[str]:
     """The columns of numbers that NONMEM would be given."""
     dropped = {*data.texts, *filter(headings.is_dropped, data.frame.columns)}
     return [key for key in data.frame.columns if key not in dropped]
 
 
 @rule("file-form", "warning")
-def file_form(data: Delivery) -> Iterator[Fault]:
+def file_form(data: Dataset) -> Iterator[Fault]:
     """A file for NM-TRAN has commas, tabs or blanks between its cells. It is not UTF-16, and has no
     byte-order mark, no quotes around numbers or headings, no empty line and no row of units. It is
     a note unless you say that the file is for NONMEM."""
@@ -67,7 +67,7 @@ def file_form(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("id-ambiguous", "warning")
-def id_ambiguous(data: Delivery) -> Iterator[Fault]:
+def id_ambiguous(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, an ID has at most the 14 digits that NONMEM keeps, and no two are the
     same number, as 01 and 001 are."""
     events, key = _as_it_stands(data), data.events.key("id")
@@ -81,7 +81,7 @@ def id_ambiguous(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("item-not-a-number", "warning")
-def item_not_a_number(data: Delivery) -> Iterator[Fault]:
+def item_not_a_number(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, a data item that is specified as text holds numbers all the same, or
     clock times if it is TIME or II."""
     events = _as_it_stands(data)
@@ -95,7 +95,7 @@ def item_not_a_number(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("id-not-a-number", "warning")
-def id_not_a_number(data: Delivery) -> Iterator[Fault]:
+def id_not_a_number(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, the ID is a number. With IGNORE=@, a record that starts with a letter
     would be left out without a word."""
     events, key = _as_it_stands(data), data.events.key("id")
@@ -105,7 +105,7 @@ def id_not_a_number(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("missing-as-word", "warning")
-def missing_as_word(data: Delivery) -> Iterator[Fault]:
+def missing_as_word(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, a missing number is a full stop or nothing, not a word such as NA."""
     events = _as_it_stands(data)
     for key in _items(data):
@@ -116,7 +116,7 @@ def missing_as_word(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("number-spelling", "warning")
-def number_spelling(data: Delivery) -> Iterator[Fault]:
+def number_spelling(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, a number has a decimal point, a plain minus, no separators and at
     most 24 characters. A decimal comma is a note wherever the file's form is one."""
     _as_it_stands(data)
@@ -128,7 +128,7 @@ def number_spelling(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("covariate-missing", "warning")
-def covariate_missing(data: Delivery) -> Iterator[Fault]:
+def covariate_missing(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, no covariate is missing, since NONMEM reads that as 0. A covariate is
     known by its name, or by having one value on all of a subject's records. It is a note if a
     specification lets the value be missing."""
@@ -142,13 +142,13 @@ def covariate_missing(data: Delivery) -> Iterator[Fault]:
             yield Fault(key, message, lacking, severity="note" if key in data.variables else None)
 
 
-def _is_of_subjects(data: Delivery, key: str) -> bool:
+def _is_of_subjects(data: Dataset, key: str) -> bool:
     subject = data.roles.get("id")
     return subject is not None and not data.distinct(subject, key)[subject].is_duplicated().any()
 
 
 @rule("comma-in-text", "warning")
-def comma_in_text(data: Delivery) -> Iterator[Fault]:
+def comma_in_text(data: Dataset) -> Iterator[Fault]:
     """No text holds a comma, at which NONMEM would split it."""
     kept = _for_nonmem(data).kept
     needs(data.texts, "The data has no text.")
@@ -158,7 +158,7 @@ def comma_in_text(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("blank-in-text", "warning")
-def blank_in_text(data: Delivery) -> Iterator[Fault]:
+def blank_in_text(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, no text with a blank stands before a data item, since the blank splits
     it and shifts the items after it."""
     events, columns = _as_it_stands(data), data.frame.columns

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from pmxspec.checks.rules.rule import Fault, Severity, rule
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.requirements import needs
 from pmxspec.document import Variable
 from pmxspec.formulas import frames
@@ -15,7 +15,7 @@ _PER_SUBJECT = re.compile(r"(one|single|1) record per subject\.?", re.IGNORECASE
 _PER_TIME = re.compile(r"one record per subject (and|per) time ?point\.?", re.IGNORECASE)
 
 
-def _keys(data: Delivery) -> list[str]:
+def _keys(data: Dataset) -> list[str]:
     keys = list(data.specification.key_order())
     needs(keys, "The specification has no sort keys.")
     lacking = ", ".join(key for key in keys if key not in data.frame)
@@ -23,7 +23,7 @@ def _keys(data: Delivery) -> list[str]:
     return keys
 
 
-def _repeats(data: Delivery, keys: list[str]) -> pl.Series:
+def _repeats(data: Dataset, keys: list[str]) -> pl.Series:
     """Each record with the keys of an earlier one."""
     frame = data.frame.select(keys)
     if frame.select(frames.falls(frame).any()).item():
@@ -32,12 +32,12 @@ def _repeats(data: Delivery, keys: list[str]) -> pl.Series:
     return frame.select(same & (pl.int_range(pl.len()) > 0)).to_series()
 
 
-def _for_a_study(data: Delivery, severity: Severity) -> Severity | None:
+def _for_a_study(data: Dataset, severity: Severity) -> Severity | None:
     return severity if data.specification.info.data_model else None
 
 
 @rule("sort-order")
-def sort_order(data: Delivery) -> Iterator[Fault]:
+def sort_order(data: Dataset) -> Iterator[Fault]:
     """No record sorts before the one above it. Missing values come first, and text goes by its
     bytes, as in SAS. For a study's dataset, whose keys need not be its order, it is a warning."""
     keys = _keys(data)
@@ -47,7 +47,7 @@ def sort_order(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("key-repeated", "warning")
-def key_repeated(data: Delivery) -> Iterator[Fault]:
+def key_repeated(data: Dataset) -> Iterator[Fault]:
     """No record has the sort keys of an earlier one. For a study's dataset it is an error."""
     keys = _keys(data)
     message = f"An earlier record has the same {', '.join(keys)}."
@@ -57,7 +57,7 @@ def key_repeated(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("record-structure")
-def record_structure(data: Delivery) -> Iterator[Fault]:
+def record_structure(data: Dataset) -> Iterator[Fault]:
     """With one record per subject, or per subject and time point, there is no second."""
     structure, keys = data.specification.general.record_structure.strip(), [data.subject]
     if _PER_TIME.fullmatch(structure):
@@ -71,7 +71,7 @@ def record_structure(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("twins")
-def twins(data: Delivery) -> Iterator[Fault]:
+def twins(data: Dataset) -> Iterator[Fault]:
     """A text and its number, as SEX and SEXN, go one to one, and as their codelist pairs them. In
     a dataset of parameters that holds within each. The rarer pairing is the one named."""
     known = data.specification.codelists_by_id()

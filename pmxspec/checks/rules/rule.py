@@ -7,7 +7,7 @@ from typing import Literal
 
 import polars as pl
 
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 
 Severity = Literal["error", "warning", "note"]
 
@@ -30,7 +30,7 @@ class NotRun(Fault):
     """Stands for a variable that the rule applies to and could not check. The message says why."""
 
 
-Check = Callable[[Delivery], Iterable[Fault]]
+Check = Callable[[Dataset], Iterable[Fault]]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from pmxspec.checks.rules.rule import Fault, Severity, rule
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.pharmacometric import headings
 from pmxspec.data.pharmacometric.tools import Tool
 from pmxspec.data.requirements import needs
@@ -22,7 +22,7 @@ _MAY_HOLD_TEXT = re.compile(r"(ORRES|STRESC|AVALC|BASEC|VAL|ID|CD)$")
 
 
 @rule("no-records")
-def no_records(data: Delivery) -> Iterator[Fault]:
+def no_records(data: Dataset) -> Iterator[Fault]:
     """The dataset has records, unless its specification says that it has no data. That all of
     them are excluded is a warning."""
     if not (data.frame.height or (data.document and data.document.general.has_no_data)):
@@ -37,7 +37,7 @@ def no_records(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("record-count")
-def record_count(data: Delivery) -> Iterator[Fault]:
+def record_count(data: Dataset) -> Iterator[Fault]:
     """The file has as many records as it says."""
     needs(data.table.stated_rows is not None, "The file does not say how many records it has.")
     if data.table.stated_rows != data.frame.height:
@@ -45,7 +45,7 @@ def record_count(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("column-repeated")
-def column_repeated(data: Delivery) -> Iterator[Fault]:
+def column_repeated(data: Dataset) -> Iterator[Fault]:
     """No two columns have one name. Names that differ in case, as FLAG and flag, are two."""
     for name, count in Counter(each.name for each in data.table.columns.values()).items():
         if name and count > 1:
@@ -53,7 +53,7 @@ def column_repeated(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("text-in-numbers", reads=("type", "data_type"))
-def text_in_numbers(data: Delivery) -> Iterator[Fault]:
+def text_in_numbers(data: Dataset) -> Iterator[Fault]:
     """A column of numbers holds no text. It is one if the specification or NONMEM says so, or if
     the file has no types and nine in ten of its values are numbers. With fewer, it is a warning for
     a usual covariate of pharmacometric data, and for a result such as <2 or BLQ."""
@@ -88,7 +88,7 @@ def text_in_numbers(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("column-empty", "warning", reads=("has_no_data",))
-def column_empty(data: Delivery) -> Iterator[Fault]:
+def column_empty(data: Dataset) -> Iterator[Fault]:
     """A column has a value in some record, unless the specification says that it has no data; and
     then it has none. A column is let off if its formula, or the flag that it explains, leaves it
     empty. It is a note for a flag, for an item that only some doses need, in a study's SDTM or ADaM
@@ -103,7 +103,7 @@ def column_empty(data: Delivery) -> Iterator[Fault]:
             yield Fault(key, f"{name} is empty in every record.", severity=_if_empty(data, key))
 
 
-def _is_explained(data: Delivery, key: str, variable: Variable | None) -> bool:
+def _is_explained(data: Dataset, key: str, variable: Variable | None) -> bool:
     """Whether being empty is what the column has to say, or another rule's business."""
     if data.is_pharmacometric and key in data.events.flags and (key == "C" or not variable):
         return True
@@ -117,7 +117,7 @@ def _is_explained(data: Delivery, key: str, variable: Variable | None) -> bool:
     return is_reason and not data.events.excluded.any()
 
 
-def _if_empty(data: Delivery, key: str) -> Severity | None:
+def _if_empty(data: Dataset, key: str) -> Severity | None:
     if key not in data.variables or data.specification.info.data_model:
         return "note"
     is_flag = key.endswith(("FL", "FN")) or key == data.roles.get("exclusion")
@@ -126,7 +126,7 @@ def _if_empty(data: Delivery, key: str) -> Severity | None:
 
 
 @rule("variable-missing", reads=("must_exist",))
-def variable_missing(data: Delivery) -> Iterator[Fault]:
+def variable_missing(data: Dataset) -> Iterator[Fault]:
     """Each variable that must exist is a column. Letter case makes no difference."""
     needs(data.specification.variables, "The specification has no variables.")
     for variable in data.specification.variables:
@@ -135,7 +135,7 @@ def variable_missing(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("variable-extra")
-def variable_extra(data: Delivery) -> Iterator[Fault]:
+def variable_extra(data: Dataset) -> Iterator[Fault]:
     """Each column is a variable of the specification."""
     names = {data.table.columns[key].name for key in data.specified}
     for key, column in data.table.columns.items():
@@ -145,7 +145,7 @@ def variable_extra(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("variable-order", "warning")
-def variable_order(data: Delivery) -> Iterator[Fault]:
+def variable_order(data: Dataset) -> Iterator[Fault]:
     """The columns are in the specification's order. The fewest that have to move are named."""
     keys = list(data.specified)
     needs(len(keys) > 1, "Fewer than two columns are specified.")
@@ -157,7 +157,7 @@ def variable_order(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("variable-type", reads=("type", "data_type"))
-def variable_type(data: Delivery) -> Iterator[Fault]:
+def variable_type(data: Dataset) -> Iterator[Fault]:
     """A Char variable is stored as text, and a Num variable as numbers."""
     needs(data.specified, "No column is specified.")
     needs(data.table.typed, "The format states no types.")
@@ -169,7 +169,7 @@ def variable_type(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("variable-label", "warning", reads=("label",))
-def variable_label(data: Delivery) -> Iterator[Fault]:
+def variable_label(data: Dataset) -> Iterator[Fault]:
     """Each column has the specified label, with its unit or without."""
     needs(data.specified, "No column is specified.")
     labels = {key: column.label for key, column in data.table.columns.items()}
@@ -182,7 +182,7 @@ def variable_label(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("variable-unit", reads=("unit",))
-def variable_unit(data: Delivery) -> Iterator[Fault]:
+def variable_unit(data: Dataset) -> Iterator[Fault]:
     """A variable is in its specified unit, wherever the file says its unit: in its label, in a row
     of units, or in a column such as AVALU or AGEU."""
     faults = [fault for key in data.specified for fault in _of_the_unit(data, key)]
@@ -190,7 +190,7 @@ def variable_unit(data: Delivery) -> Iterator[Fault]:
     yield from faults
 
 
-def _of_the_unit(data: Delivery, key: str) -> Iterator[Fault]:
+def _of_the_unit(data: Dataset, key: str) -> Iterator[Fault]:
     variable = data.variables[key]
     if not variable.unit or data.is_text(key):
         return
@@ -207,7 +207,7 @@ def _of_the_unit(data: Delivery, key: str) -> Iterator[Fault]:
         yield Fault(key, message, wrong, pl.col(column), remark=remedy)
 
 
-def _has_avalu(data: Delivery, key: str) -> bool:
+def _has_avalu(data: Dataset, key: str) -> bool:
     """AVALU is the unit of AVAL, and of DV too where AVAL is absent or only a copy of it."""
     if key == "AVAL" or "AVAL" not in data.frame:
         return True
@@ -215,7 +215,7 @@ def _has_avalu(data: Delivery, key: str) -> bool:
 
 
 @rule("variable-length", "warning", reads=("length",))
-def variable_length(data: Delivery) -> Iterator[Fault]:
+def variable_length(data: Dataset) -> Iterator[Fault]:
     """A text column is stored with the specified length, if both state one."""
     needs(data.specified, "No column is specified.")
     needs(any(each.length for each in data.table.columns.values()), "The file states no lengths.")
@@ -228,7 +228,7 @@ def variable_length(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("dataset-name", "warning")
-def dataset_name(data: Delivery) -> Iterator[Fault]:
+def dataset_name(data: Dataset) -> Iterator[Fault]:
     """The dataset has the specified name, and the specified label."""
     general, table = data.specification.general, data.table
     needs(table.name is not None, "The format holds no name or label of the dataset.")
@@ -239,7 +239,7 @@ def dataset_name(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("submission-limits")
-def submission_limits(data: Delivery) -> Iterator[Fault]:
+def submission_limits(data: Dataset) -> Iterator[Fault]:
     """Names have at most 8 letters and digits, labels 40 bytes and texts 200. An underscore in a
     name, or a character beyond ASCII, is a warning."""
     needs(data.document or data.table.name, "Without a specification, the file is no submission.")

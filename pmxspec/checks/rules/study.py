@@ -6,14 +6,14 @@ import polars as pl
 
 from pmxspec.checks.rules.formulas import RELATIVE, half_step
 from pmxspec.checks.rules.rule import Fault, instead, rule
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.requirements import Skip, needs
 from pmxspec.data.table import as_text
 
 _OF_THE_RECORD = ("USUBJID", "DOMAIN", "ASEQ", "VISIT", "VISITNUM", "VISITDY", "EPOCH")
 
 
-def _subjects(data: Delivery) -> tuple[pl.DataFrame, str]:
+def _subjects(data: Dataset) -> tuple[pl.DataFrame, str]:
     if not data.subjects:
         raise Skip("No ADSL or DM was given.")
     needs("USUBJID" in data.frame, "The data has no column USUBJID.")
@@ -26,7 +26,7 @@ def _subjects(data: Delivery) -> tuple[pl.DataFrame, str]:
 
 
 @rule("subject-unknown")
-def subject_unknown(data: Delivery) -> Iterator[Fault]:
+def subject_unknown(data: Dataset) -> Iterator[Fault]:
     """Each USUBJID is in ADSL or DM."""
     subjects, name = _subjects(data)
     needs(not data.is_empty("USUBJID"), "USUBJID is empty.")
@@ -35,7 +35,7 @@ def subject_unknown(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("subject-value")
-def subject_value(data: Delivery) -> Iterator[Fault]:
+def subject_value(data: Dataset) -> Iterator[Fault]:
     """A column that ADSL or DM has too holds the subject's value there, within its rounding."""
     subjects, name = _subjects(data)
     keys = [k for k in data.frame.columns if k in subjects and k not in _OF_THE_RECORD]

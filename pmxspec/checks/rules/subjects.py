@@ -8,7 +8,7 @@ import polars as pl
 
 from pmxspec.checks.rules.formulas import half_step
 from pmxspec.checks.rules.rule import Fault, instead, rule
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.pharmacometric.roles import NAMES
 from pmxspec.data.requirements import needs
 from pmxspec.data.table import as_text
@@ -19,7 +19,7 @@ _BASELINE = re.compile(
 
 
 @rule("subject-split")
-def subject_split(data: Delivery) -> Iterator[Fault]:
+def subject_split(data: Dataset) -> Iterator[Fault]:
     """A subject's records stand together. Those apart from the rest are named."""
     events, key = data.events, data.events.key("id")
     rows = data.frame.select(id=events["id"], kept=events.kept).with_row_index("row")
@@ -59,7 +59,7 @@ def _strays(subjects: list[object], sizes: list[int]) -> list[int]:
 
 
 @rule("time-falls")
-def time_falls(data: Delivery) -> Iterator[Fault]:
+def time_falls(data: Dataset) -> Iterator[Fault]:
     """Time, with its DATE, does not fall within a subject, other than at a reset (EVID 3 or 4). For
     other tools than NONMEM it is a warning, and time may start again with each occasion."""
     for events in filter(None, (data.events, data.events.by_afrlt)):
@@ -70,7 +70,7 @@ def time_falls(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("event-repeated", "warning")
-def event_repeated(data: Delivery) -> Iterator[Fault]:
+def event_repeated(data: Dataset) -> Iterator[Fault]:
     """No record has the subject, time, EVID, CMT and DVID of an earlier one. A bolus beside an
     infusion is no repeat, and nor are the observations of one L2 record."""
     events, courses = data.events, data.events.courses
@@ -91,7 +91,7 @@ def event_repeated(data: Delivery) -> Iterator[Fault]:
     yield Fault(keys[0], message, found, data.together(*keys))
 
 
-def _specified_l2(data: Delivery) -> str | None:
+def _specified_l2(data: Dataset) -> str | None:
     """A specified L2 is NONMEM's if it divides a subject's records, as no covariate does."""
     if "L2" not in data.variables or "l2" in data.chosen:
         return None
@@ -101,7 +101,7 @@ def _specified_l2(data: Delivery) -> str | None:
 
 
 def _subjects_without(
-    data: Delivery, wanted: pl.Expr, excluded: pl.Expr, noun: str
+    data: Dataset, wanted: pl.Expr, excluded: pl.Expr, noun: str
 ) -> Iterator[Fault]:
     """`excluded` are the records that would be `wanted` but for their exclusion."""
     events, key = data.events, data.events.key("id")
@@ -119,7 +119,7 @@ def _subjects_without(
 
 
 @rule("subject-without-dose", "warning")
-def subject_without_dose(data: Delivery) -> Iterator[Fault]:
+def subject_without_dose(data: Dataset) -> Iterator[Fault]:
     """Each subject has a dose that is not excluded. The subject's first record is named."""
     events = data.events
     needs(events.roles.keys() & {"evid", "amt"}, "The data has no column EVID or AMT.")
@@ -129,7 +129,7 @@ def subject_without_dose(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("subject-without-observation", "warning")
-def subject_without_observation(data: Delivery) -> Iterator[Fault]:
+def subject_without_observation(data: Dataset) -> Iterator[Fault]:
     """Each subject has an observation that is not excluded. The subject's first record is named."""
     events = data.events
     needs(data.chosen.get("dv") != "", "The data is said to have no observations.")
@@ -139,7 +139,7 @@ def subject_without_observation(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("subject-number")
-def subject_number(data: Delivery) -> Iterator[Fault]:
+def subject_number(data: Dataset) -> Iterator[Fault]:
     """The subject's ID and its number go one to one. The rarer pairing is the one named."""
     number, text, kept = data.events.key("id"), data.events.key("subject"), data.events.kept
     needs(number != text, "The data has no number for the subject.")
@@ -150,7 +150,7 @@ def subject_number(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("baseline-varies")
-def baseline_varies(data: Delivery) -> Iterator[Fault]:
+def baseline_varies(data: Dataset) -> Iterator[Fault]:
     """A baseline covariate has one value for each subject. Those are sex, race, ethnicity, country
     and study, whatever ends in BL or has Baseline in its label, and any that you name."""
     subject, kept = data.events.key("id"), data.events.kept
@@ -168,7 +168,7 @@ def baseline_varies(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("time-since-dose")
-def time_since_dose(data: Delivery) -> Iterator[Fault]:
+def time_since_dose(data: Dataset) -> Iterator[Fault]:
     """APRLT counts from the latest earlier dose, with those of ADDL. It is 0 on a dose. A sample at
     the time of a dose belongs to the dose before, and one before the first dose counts from that.
     TAD, for which habits differ, may also be 0 at and before a dose, and is a warning."""

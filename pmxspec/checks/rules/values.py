@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 import polars as pl
 
 from pmxspec.checks.rules.rule import Fault, NotRun, rule
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.requirements import needs
 from pmxspec.document import FLAG_CODES, ValueLevel, Variable
 from pmxspec.document.constraints import NUMBER
@@ -28,7 +28,7 @@ Item = Variable | ValueLevel
 Applies = Callable[[str, Item], object]
 
 
-def _items(data: Delivery, applies: Applies, reason: str) -> list[tuple[str, Item, pl.Expr, str]]:
+def _items(data: Dataset, applies: Applies, reason: str) -> list[tuple[str, Item, pl.Expr, str]]:
     """The variables and value-level rows that a rule applies to. It needs one that has a value."""
     items = [each for each in data.items() if applies(*each[:2])]
     needs(items, reason)
@@ -36,17 +36,17 @@ def _items(data: Delivery, applies: Applies, reason: str) -> list[tuple[str, Ite
     return items
 
 
-def _need_a_value(data: Delivery, keys: Iterable[str]) -> None:
+def _need_a_value(data: Dataset, keys: Iterable[str]) -> None:
     needs(not all(map(data.is_empty, keys)), "The columns that it applies to are empty.")
 
 
-def _untested(data: Delivery, applies: Applies) -> Iterator[NotRun]:
+def _untested(data: Dataset, applies: Applies) -> Iterator[NotRun]:
     """The value-level rows that a rule applies to, and whose records cannot be told."""
     return (NotRun(key, why) for key, level, why in data.untestable() if applies(key, level))
 
 
 @rule("value-mandatory", reads=("mandatory", "value_levels"))
-def value_mandatory(data: Delivery) -> Iterator[Fault]:
+def value_mandatory(data: Dataset) -> Iterator[Fault]:
     """Where a value must be present, it is neither empty nor the code for a missing one. A variable
     that is marked as having no data is let off."""
 
@@ -63,7 +63,7 @@ def value_mandatory(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("value-length", reads=("length", "value_levels"))
-def value_length(data: Delivery) -> Iterator[Fault]:
+def value_length(data: Dataset) -> Iterator[Fault]:
     """A text takes no more bytes than its length: in the file's encoding, or else in UTF-8."""
 
     def applies(key: str, item: Item) -> object:  # The length of a number counts digits.
@@ -76,7 +76,7 @@ def value_length(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("value-type", reads=("type", "data_type", "value_levels"))
-def value_type(data: Delivery) -> Iterator[Fault]:
+def value_type(data: Dataset) -> Iterator[Fault]:
     """An integer has no fraction, and a text that is specified as a number is one."""
 
     def applies(key: str, item: Item) -> bool:
@@ -96,7 +96,7 @@ def value_type(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("codelist", reads=("codelist", "value_levels"))
-def codelist(data: Delivery) -> Iterator[Fault]:
+def codelist(data: Dataset) -> Iterator[Fault]:
     """A value is a term of its codelist, in the same letter case. It is not run for a dictionary
     such as MedDRA, whose terms a specification does not hold."""
     known = data.specification.codelists_by_id()
@@ -117,7 +117,7 @@ def codelist(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("flag-code")
-def flag_code(data: Delivery) -> Iterator[Fault]:
+def flag_code(data: Dataset) -> Iterator[Fault]:
     """A flag variable holds the number or the comment of one of the flags, 0, or nothing."""
     flags = data.specification.codelists_by_id()[FLAG_CODES]
     holders = {key: v for key, v in data.variables.items() if _holds_flags(key, v)}
@@ -133,14 +133,14 @@ def _holds_flags(key: str, variable: Variable) -> bool:
     )
 
 
-def _outside(data: Delivery, key: str, codes: list[str]) -> pl.Expr:
+def _outside(data: Dataset, key: str, codes: list[str]) -> pl.Expr:
     texts = [*codes, data.variables[key].missing]
     numbers = [float(text) for text in texts if NUMBER.fullmatch(text)]
     return data.whose_value(key, ~pl.col(key).is_in(texts if data.is_text(key) else numbers))
 
 
 @rule("range", reads=("minimum", "maximum", "value_levels"))
-def range_(data: Delivery) -> Iterator[Fault]:
+def range_(data: Dataset) -> Iterator[Fault]:
     """A number is between the lowest and the highest value, both included."""
 
     def applies(key: str, item: Item) -> str:
@@ -161,7 +161,7 @@ def range_(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("rounding", reads=("rounding",))
-def rounding(data: Delivery) -> Iterator[Fault]:
+def rounding(data: Dataset) -> Iterator[Fault]:
     """A number is rounded as specified."""
     rounded = {k: v.rounding for k, v in data.specified.items() if v.rounding and v.type == "Num"}
     for key, variable in data.variables.items():
@@ -177,7 +177,7 @@ def rounding(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("missing-code", reads=("missing",))
-def missing_code(data: Delivery) -> Iterator[Fault]:
+def missing_code(data: Dataset) -> Iterator[Fault]:
     """Where a missing value has a code, no cell is empty. A number such as -99 that looks like
     a code and is not the specified one is a warning."""
     codes = data.specification.codes()
@@ -198,7 +198,7 @@ def missing_code(data: Delivery) -> Iterator[Fault]:
 
 
 @rule("iso-8601", reads=("data_type", "value_levels"))
-def iso_8601(data: Delivery) -> Iterator[Fault]:
+def iso_8601(data: Dataset) -> Iterator[Fault]:
     """A text that is specified as a date, time or duration, or whose name ends in DTC, is one in
     ISO 8601. It may be partial, and the day must exist."""
     if data.document:
@@ -225,7 +225,7 @@ def _day(text: pl.Expr) -> pl.Expr:
 
 
 @rule("study-included")
-def study_included(data: Delivery) -> Iterator[Fault]:
+def study_included(data: Dataset) -> Iterator[Fault]:
     """STUDYID, or STUDY, names an included study: whole, or at its end as 001 in ABC-001. An
     included study without a record is a warning."""
     included = [row.study for row in data.specification.studies if row.study]

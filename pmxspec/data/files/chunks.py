@@ -19,7 +19,7 @@ class NotUtf8(Exception):
 
 
 @dataclass
-class Pieces:
+class Chunks:
     """Yields whole lines in UTF-8, each ending with LF or CR LF."""
 
     path: Path

@@ -27,7 +27,7 @@ from pmxspec.data.files import (
     numerals,
     separators,
 )
-from pmxspec.data.files.chunks import NotUtf8, Pieces, count, one_ahead
+from pmxspec.data.files.chunks import Chunks, NotUtf8, count, one_ahead
 from pmxspec.data.table import Hints, Table, keys_of
 from pmxspec.readers.errors import ReadError
 from pmxspec.readers.reading import Notes
@@ -61,7 +61,7 @@ def read(path: Path, hints: Hints) -> Table:
 class _Reader:
     def __init__(self, path: Path, hints: Hints, encoding: str) -> None:
         self.hints, self.encoding = hints, encoding
-        self.pieces = Pieces(path, encoding, bool(hints.encoding), FIRST_PIECE, PIECE)
+        self.pieces = Chunks(path, encoding, bool(hints.encoding), FIRST_PIECE, PIECE)
         self.notes = Notes()
         self.missing = defaultdict[str, set[str]](set)
         """The words that were read as missing, by column."""

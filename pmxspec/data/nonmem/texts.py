@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 import polars as pl
 
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.nonmem.layout import NOT_IN_TEXT, Layout
 from pmxspec.data.nonmem.writing import plain
 from pmxspec.data.table import Table
@@ -93,7 +93,7 @@ def _by_paired_numbers(
 def _by_formulas(keys: set[str], written: pl.DataFrame, table: Table, document: Document) -> None:
     if not document.formula_texts():
         return
-    data = Delivery(table, document)
+    data = Dataset(table, document)
     columns = {
         key: data.frame[key].replace(code, None)
         if (code := data.plan.missing_code(variable)) is not None

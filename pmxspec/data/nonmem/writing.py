@@ -7,7 +7,7 @@ from itertools import chain
 import polars as pl
 
 from pmxspec.data import spreadsheet_formulas
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.files import datetimes
 from pmxspec.data.nonmem.layout import AS_A_DATE, DATE_ORDERS, FLAGS, ID_DIGITS, NOT_IN_TEXT, Layout
 from pmxspec.data.pharmacometric import clock, time_of_day
@@ -32,7 +32,7 @@ def write(
     reasons = _reasons_to_skip(layout, flag)
     skipped = pl.any_horizontal(False, *reasons.values())
     if _has_events(layout):
-        events = Events(Delivery(table, document))
+        events = Events(Dataset(table, document))
         live = frame.filter(~(skipped | pl.lit(events.excluded)))
         for problem in chain(_problems(table, frame, layout), _misread(live, layout)):
             raise RenderError(problem)
@@ -138,7 +138,7 @@ def _problems(table: Table, frame: pl.DataFrame, layout: Layout) -> Iterator[str
     """What NONMEM would misread, and no line of the file can prevent."""
     first = frame.to_series()
     if first.dtype == pl.String and first.name not in layout.marks:
-        commented = Events(Delivery(table)).is_commented_out
+        commented = Events(Dataset(table)).is_commented_out
         if len(marked := frame.filter(commented).to_series()):
             yield (
                 f"“{marked[0]}” in {first.name} marks a record as excluded, and NONMEM would read "

@@ -13,7 +13,7 @@ from pmxspec.data.pharmacometric.tools import Tool, has_own_names, is_classic_do
 from pmxspec.data.requirements import needs
 
 if TYPE_CHECKING:
-    from pmxspec.data.dataset import Delivery
+    from pmxspec.data.dataset import Dataset
 
 REMARK = r"^C[\s0-9.]*$"
 
@@ -21,7 +21,7 @@ REMARK = r"^C[\s0-9.]*$"
 class Events:
     """The records, as their tool takes them."""
 
-    def __init__(self, data: "Delivery") -> None:
+    def __init__(self, data: "Dataset") -> None:
         self.data, self.roles, self.tool = data, data.roles, data.tool
         self._numbers: dict[str, pl.Expr] = {}
 

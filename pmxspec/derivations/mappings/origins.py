@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pmxspec.derivations.mappings.pipeline import IMPLIED, Recipe
 from pmxspec.derivations.mappings.predecessors import Copy, Unbuildable, by_level, parsed, quoted
+from pmxspec.derivations.mappings.recipe import IMPLIED, Recipe
 from pmxspec.derivations.plan import Plan
 from pmxspec.document import Derivation, Document, Variable
 from pmxspec.document.constraints import NUMBER

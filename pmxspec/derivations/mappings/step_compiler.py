@@ -55,7 +55,7 @@ def listed(names: Iterable[str]) -> str:
 
 
 @dataclass
-class Maker:
+class StepCompiler:
     row: Mapping
     tables: Tables
     library: Library

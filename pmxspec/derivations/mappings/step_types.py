@@ -5,37 +5,37 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from pmxspec.derivations.mappings import operations as ops
-from pmxspec.derivations.mappings.step_compiler import SCRATCH, Maker, MappingError, listed
+from pmxspec.derivations.mappings.step_compiler import SCRATCH, MappingError, StepCompiler, listed
 from pmxspec.formulas.syntax import spelt
 
 
 @dataclass(frozen=True)
-class Word:
+class StepType:
     cells: str
     """Optional ones end in `?`."""
     phrase: str
     """With the cells in braces. What is in [brackets] needs its cell."""
-    make: Callable[[Maker], None]
+    make: Callable[[StepCompiler], None]
     help: str
 
 
-def _take(m: Maker) -> None:
+def _take(m: StepCompiler) -> None:
     m.copy(m.table, m.existing("source") if m.row.source.strip() else m.existing("table"))
     m.keep(m.table, m.row.where, "where")
 
 
-def _stack(m: Maker) -> None:
+def _stack(m: StepCompiler) -> None:
     source = m.existing("source")
     if m.row.where.strip():
         m.keep(source := m.copy(SCRATCH, source), m.row.where, "where")
     m.stack(m.table, source)
 
 
-def _require(m: Maker) -> None:
+def _require(m: StepCompiler) -> None:
     m.refuse(f"not ({m.among(m.table)})", "A record does not meet the requirement", m.row.where)
 
 
-def _derive(m: Maker) -> None:
+def _derive(m: StepCompiler) -> None:
     (name,) = m.targets(1, 1)
     if not m.row.where.strip():
         m.put(m.table, name, m.row.value, "value")
@@ -45,7 +45,7 @@ def _derive(m: Maker) -> None:
     m.put(m.table, name, f"if {among} then {value} else {spelt(name) if earlier else 'missing'}")
 
 
-def _given(m: Maker) -> list[str]:
+def _given(m: StepCompiler) -> list[str]:
     """Puts what is to be taken into the scratch table: a value, or columns as they are."""
     if not m.row.value.strip():
         return m.columns("target", SCRATCH)
@@ -54,7 +54,7 @@ def _given(m: Maker) -> list[str]:
     return [name]
 
 
-def _look_up(pick: str, m: Maker) -> None:
+def _look_up(pick: str, m: StepCompiler) -> None:
     m.keep(m.copy(SCRATCH, m.existing("source")), m.row.where, "where")
     keys = m.columns("per", m.table) and m.columns("per", SCRATCH)
     per = f"per: {listed(keys)}"
@@ -71,7 +71,7 @@ def _look_up(pick: str, m: Maker) -> None:
     m.join(keys, [name])
 
 
-def _carry(ahead: bool, m: Maker) -> None:
+def _carry(ahead: bool, m: StepCompiler) -> None:
     """The records of the kind are numbered, and each record looks up the number next to it."""
     among, within, place = m.among(m.table), m.grouping(m.table), m.temporary()
     own = m.part(m.table, f"position(among: {among}{within})")
@@ -84,12 +84,12 @@ def _carry(ahead: bool, m: Maker) -> None:
     m.join([*m.columns("per", m.table), place], _given(m))
 
 
-def _number(m: Maker) -> None:
+def _number(m: StepCompiler) -> None:
     position = f"position(among: {m.among(m.table)}{m.grouping(m.table)})"
     m.put(m.table, m.targets(1, 1)[0], position)
 
 
-def _expand(m: Maker) -> None:
+def _expand(m: StepCompiler) -> None:
     """A record without an end stays, as one dose."""
     (name,), (first, last, gap) = m.targets(1, 1), m.values(m.table, "number", "number", "number")
     among = m.among(m.table)
@@ -104,7 +104,7 @@ def _expand(m: Maker) -> None:
     m.put(m.table, name, f"if {count} = 0 then {first} else {first} + {count} * {gap}")
 
 
-def _collapse(m: Maker) -> None:
+def _collapse(m: StepCompiler) -> None:
     """Among doses that are whole intervals apart, time less number is constant within a run."""
     (addl, ii), (time, gap) = m.targets(2, 2), m.values(m.table, "number", "number")
     table, keys = m.table, [*map(spelt, m.columns("per", m.table)), gap]
@@ -125,7 +125,7 @@ def _collapse(m: Maker) -> None:
     m.keep(table, f"coalesce({first}, 1) = 1")
 
 
-def _to_rows(m: Maker) -> None:
+def _to_rows(m: StepCompiler) -> None:
     (name, value), table = m.targets(2, 2), m.table
     columns, wide = m.columns("value", table), m.copy("TMP_WIDE", table)
     if len({m.tables[table][each].type for each in columns}) > 1:
@@ -141,7 +141,7 @@ def _to_rows(m: Maker) -> None:
     del m.tables[wide]
 
 
-def _impute(latest: bool, m: Maker) -> None:
+def _impute(latest: bool, m: StepCompiler) -> None:
     """Only what is absent is imputed. A date that is whole but impossible stays missing."""
     (day, day_flag, moment, time_flag), (text,) = m.targets(1, 4), m.values(m.table, "text")
     table, month, year = m.table, f"substring({text}, 1, 7)", f"substring({text}, 1, 4)"
@@ -175,12 +175,12 @@ def _impute(latest: bool, m: Maker) -> None:
     m.put(table, day, date)
 
 
-def _study_day(m: Maker) -> None:
+def _study_day(m: StepCompiler) -> None:
     day, first = m.values(m.table, "number", "number")
     m.put(m.table, m.targets(1, 1)[0], f"{day} - {first} + (if {day} >= {first} then 1 else 0)")
 
 
-def _baseline(m: Maker) -> None:
+def _baseline(m: StepCompiler) -> None:
     (base, change, flag), (value,) = m.targets(1, 3), m.values(m.table, "number")
     among = f"among: {m.among(m.table)} and {value} is not missing"
     per = m.grouping(m.table, ordered=False)
@@ -199,7 +199,7 @@ _TREATMENTS = {
 }
 
 
-def _below_limit(before: str, after: str, m: Maker) -> None:
+def _below_limit(before: str, after: str, m: StepCompiler) -> None:
     """The peak is the first of the highest values. A profile without one is all before it."""
     (name, dtype), table = m.targets(1, 2), m.table
     if name not in m.tables[table] or m.tables[table][name].type != "number":
@@ -221,7 +221,7 @@ def _below_limit(before: str, after: str, m: Maker) -> None:
     m.put(table, name, f"if {below} then ({new}) else {value}")
 
 
-def _convert_units(m: Maker) -> None:
+def _convert_units(m: StepCompiler) -> None:
     own = m.tables[m.table]
     for name in (names := m.columns("target", m.table)):
         if own[name].type != "number":
@@ -237,25 +237,27 @@ _COPIES = "Gives names the columns to copy, or one new column if there is a Valu
 _BLQ = "Gives: the column to change, and its DTYPE. Value: the limit. Where: what is below it."
 
 
-def _figure(pick: str, called: str) -> Word:
+def _figure(pick: str, called: str) -> StepType:
     phrase = f"{{target}} is the {called} of {{value}} over the records of {_SAME}{_WHERE}"
-    return Word(
+    return StepType(
         "source target value where? per", phrase, partial(_look_up, pick), "Of the known values."
     )
 
 
-def _end(pick: str) -> Word:
+def _end(pick: str) -> StepType:
     phrase = f"{_TAKEN} the {pick} record of {_SAME}{_WHERE}{_BY}"
-    return Word("source target value? where? per by?", phrase, partial(_look_up, pick), _COPIES)
+    return StepType("source target value? where? per by?", phrase, partial(_look_up, pick), _COPIES)
 
 
-def _carried(called: str) -> Word:
+def _carried(called: str) -> StepType:
     phrase = f"{_TAKEN} the {called} record{_WHERE}{_PER}{_BY}"
-    return Word("target value? where? per? by?", phrase, partial(_carry, called == "next"), _COPIES)
+    return StepType(
+        "target value? where? per? by?", phrase, partial(_carry, called == "next"), _COPIES
+    )
 
 
-def _imputed(called: str) -> Word:
-    return Word(
+def _imputed(called: str) -> StepType:
+    return StepType(
         "target value",
         f"{{target}} come from {{value}}, at its {called} where it is partial",
         partial(_impute, called == "latest"),
@@ -263,9 +265,9 @@ def _imputed(called: str) -> Word:
     )
 
 
-def _limited(before: str, after: str, phrase: str) -> Word:
+def _limited(before: str, after: str, phrase: str) -> StepType:
     cells = "target value where" + " per? by?" * (before != after)
-    return Word(
+    return StepType(
         cells,
         f"where {{where}}, set {{target}} {phrase}{_PER}{_BY}",
         partial(_below_limit, before, after),
@@ -274,31 +276,31 @@ def _limited(before: str, after: str, phrase: str) -> Word:
 
 
 WORDS = {
-    "derive": Word(
+    "derive": StepType(
         "target value where?",
         f"{{target}} is {{value}}{_WHERE}",
         _derive,
         "Records that do not meet Where keep what they had.",
     ),
-    "take": Word(
+    "take": StepType(
         "source? where?",
         f"take the records[ of {{source}}]{_WHERE}",
         _take,
         "With From, this starts the table. Without, it leaves records out.",
     ),
-    "stack": Word(
+    "stack": StepType(
         "source where?",
         f"add the records of {{source}}{_WHERE}",
         _stack,
         "A column that only one of the two has is missing in the other's records.",
     ),
-    "require": Word(
+    "require": StepType(
         "where",
         "stop at any record unless {where}",
         _require,
         "For what the other steps assume, such as a unit. An unknown result stops the build too.",
     ),
-    "look up": Word(
+    "look up": StepType(
         "source target value? where? per",
         f"{_TAKEN} the one record of {_SAME}{_WHERE}",
         partial(_look_up, ""),
@@ -311,27 +313,27 @@ WORDS = {
     "look up total": _figure("total", "total"),
     "carry previous": _carried("previous"),
     "carry next": _carried("next"),
-    "number": Word(
+    "number": StepType(
         "target where? per? by?",
         f"{{target}} numbers the records{_WHERE}{_PER}{_BY}",
         _number,
         "From 1. Records that tie stay in their order.",
     ),
-    "expand doses": Word(
+    "expand doses": StepType(
         "target value where?",
         f"make a record of each dose{_WHERE}, with its time in {{target}}. The first time, "
         "the last and the interval are {value}",
         _expand,
         "Value: the first time, the last and the interval, in one unit. No last means one dose.",
     ),
-    "collapse doses": Word(
+    "collapse doses": StepType(
         "target value where? per",
         f"keep the first of each run of regular doses{_WHERE}{_PER}, and describe the run in "
         "{target}. The time and the interval are {value}",
         _collapse,
         "Gives: ADDL and II. Value: the time and the interval. For each must name the amount too.",
     ),
-    "columns to rows": Word(
+    "columns to rows": StepType(
         "target value",
         "make a record of each of {value} that is not missing, with its name and value in {target}",
         _to_rows,
@@ -339,13 +341,13 @@ WORDS = {
     ),
     "impute earliest": _imputed("earliest"),
     "impute latest": _imputed("latest"),
-    "study day": Word(
+    "study day": StepType(
         "target value",
         "{target} is the study day, with no day 0. The date and day 1 are {value}",
         _study_day,
         "Value: the date and the date of day 1, as numbers.",
     ),
-    "baseline": Word(
+    "baseline": StepType(
         "target value where? per? by?",
         f"{{target}} have for their baseline the last known {{value}}{_WHERE}{_PER}{_BY}",
         _baseline,
@@ -359,7 +361,7 @@ WORDS = {
         "zero", "half", "for 0 before the peak, and half of {value} after it"
     ),
     "BLQ missing": _limited("missing", "missing", "for a missing value, the limit being {value}"),
-    "convert units": Word(
+    "convert units": StepType(
         "target",
         "convert {target} from the unit of each record to the unit that is specified",
         _convert_units,

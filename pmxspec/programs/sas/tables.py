@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 from pmxspec.derivations.mappings import operations as ops
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.mappings.unit_tracking import SPELLING
 from pmxspec.formulas.core import Assign, Node
 from pmxspec.formulas.units import GREEK_MU

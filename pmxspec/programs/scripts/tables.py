@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pmxspec.derivations.mappings import operations as ops
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.programs.scripts.printer import Printer, comment
 
 

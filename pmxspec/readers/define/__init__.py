@@ -3,7 +3,7 @@
 import re
 
 from pmxspec.document import Package
-from pmxspec.readers.builder import Assembly
+from pmxspec.readers.builder import PackageBuilder
 from pmxspec.readers.define import results, shared
 from pmxspec.readers.define.datasets import Datasets
 from pmxspec.readers.define.definitions import Definitions
@@ -31,7 +31,7 @@ def read(element: Element, notes: Notes) -> tuple[str, Package]:
     if not (groups := metadata.all("ItemGroupDef")):
         raise ReadError(f"{metadata.place()}: the file describes no dataset (no ItemGroupDef).")
     version = _version(element, metadata)
-    assembly = Assembly(notes)
+    assembly = PackageBuilder(notes)
     known = Definitions(metadata, assembly)
     shared.read_documents(metadata, known)
     shared.read_standards(metadata, known)

@@ -7,7 +7,7 @@ from pmxspec import limits
 from pmxspec.document import Condition, FurtherOrigin, ValueLevel, Variable, standards
 from pmxspec.document.base import MAX_ROWS
 from pmxspec.readers import data_types, origins
-from pmxspec.readers.builder import Dataset, Entry, data_model
+from pmxspec.readers.builder import DatasetBuilder, Entry, data_model
 from pmxspec.readers.define.definitions import Definitions, ordered
 from pmxspec.readers.define.nodes import Node
 from pmxspec.readers.errors import ReadError
@@ -51,7 +51,7 @@ class Datasets:
             names = [name.upper() for _, name in in_order(keys, lambda key: key[0])]
             dataset.general["sort_keys"] = names
 
-    def _general(self, dataset: Dataset, group: Node) -> None:
+    def _general(self, dataset: DatasetBuilder, group: Node) -> None:
         general, known = dataset.general, self.known
         group.fill(general, dataset_name="Name", record_structure="Structure", domain="Domain")
         group.fill(general, repeating="Repeating", reference_data="IsReferenceData")
@@ -139,7 +139,7 @@ class Datasets:
             if any(lacking):
                 variable.fields.keep_unread("value_levels", ", ".join(lacking))
 
-    def _levels(self, dataset: Dataset, variable: Entry, owner: Node) -> Iterator[Entry]:
+    def _levels(self, dataset: DatasetBuilder, variable: Entry, owner: Node) -> Iterator[Entry]:
         for reference, item, level in self._rows(owner, variable):
             level.fields["conditions"], said = self.known.conditions(reference, dataset.name)
             level.fields.read("condition_note", said, reference.place)
@@ -147,7 +147,7 @@ class Datasets:
                 item.fill(level.fields, item_name="Name")
             yield level
 
-    def _place_levels(self, dataset: Dataset, variable: Entry, owner: Node) -> None:
+    def _place_levels(self, dataset: DatasetBuilder, variable: Entry, owner: Node) -> None:
         """Version 1.0 has no where clauses: a row's name is a value of some other variable."""
         name, entries = variable.name.upper(), {e.name.upper(): e for e in dataset.entries}
         qualifier = _QUALIFIER.fullmatch(name)
@@ -163,7 +163,7 @@ class Datasets:
 
     def _named_levels(
         self,
-        dataset: Dataset,
+        dataset: DatasetBuilder,
         variable: Entry,
         owner: Node,
         tested: str,
@@ -198,7 +198,7 @@ def _read_range(fields: Fields, item: Node) -> None:
         fields.read_range(" and ".join(said), item.place)
 
 
-def _tested_within(dataset: Dataset, item: Node, outer: str) -> str:
+def _tested_within(dataset: DatasetBuilder, item: Node, outer: str) -> str:
     """By convention the OID of a nested list ends with the name of its variable."""
     last = item.listed("ValueListRef")[0]["ValueListOID"].upper().rpartition(".")[2]
     named = any(entry.name.upper() == last for entry in dataset.entries)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from pmxspec.document import Condition, Link, conditions, links
-from pmxspec.readers.builder import Assembly
+from pmxspec.readers.builder import PackageBuilder
 from pmxspec.readers.define.nodes import Node
 from pmxspec.readers.values import Fields, in_order
 
@@ -15,7 +15,7 @@ _KINDS = (
 
 
 class Definitions:
-    def __init__(self, metadata: Node, assembly: Assembly) -> None:
+    def __init__(self, metadata: Node, assembly: PackageBuilder) -> None:
         self.assembly, self.notes = assembly, assembly.notes
         self.standards: dict[str, str] = {}
         self.crf = ""

@@ -5,7 +5,7 @@ import re
 
 from pmxspec.document import Codelist, Package, Variable, spreadsheet
 from pmxspec.readers import data_types
-from pmxspec.readers.builder import Assembly, Dataset, Entry
+from pmxspec.readers.builder import DatasetBuilder, Entry, PackageBuilder
 from pmxspec.readers.reading import Notes
 from pmxspec.readers.sheets import Sheet
 from pmxspec.readers.tables import Record, Table, plain
@@ -38,7 +38,7 @@ def read(sheet: Sheet, content: str, notes: Notes) -> tuple[str, Package] | None
         table = Table.find(sheet, fields, set(fields.values()))
         # With more columns, the eSub's four are those of any house style.
         if table and not (title == ESUB and len(list(filter(None, table.headings))) > 4):
-            assembly = Assembly(notes)
+            assembly = PackageBuilder(notes)
             reader = _Reader(table, content.split("\n"), assembly)
             reader.read(is_esub=title == ESUB)
             return title, assembly.package()
@@ -50,9 +50,9 @@ def record_structure(text: str) -> str:
 
 
 class _Reader:
-    def __init__(self, table: Table, lines: list[str], assembly: Assembly) -> None:
+    def __init__(self, table: Table, lines: list[str], assembly: PackageBuilder) -> None:
         self.table, self.lines, self.assembly, self.notes = table, lines, assembly, assembly.notes
-        self.dataset: Dataset = assembly.add_dataset("")
+        self.dataset: DatasetBuilder = assembly.add_dataset("")
 
     def read(self, *, is_esub: bool) -> None:
         sheet, header = self.table.sheet, self.table.header

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from pmxspec.document import Link, links
 from pmxspec.document.base import MAX_TEXT
-from pmxspec.readers.builder import Assembly
+from pmxspec.readers.builder import PackageBuilder
 from pmxspec.readers.reading import Notes
 from pmxspec.readers.sheets import Sheet
 from pmxspec.readers.tables import Record, Table, plain
@@ -23,7 +23,7 @@ class Book:
         wanted: Collection[str] = (),
     ) -> None:
         """`chosen` is the user's word on headings, and `wanted` on the sheets of variables."""
-        self.notes, self.assembly = notes, Assembly(notes)
+        self.notes, self.assembly = notes, PackageBuilder(notes)
         self.chosen = chosen
         found = contents.of(sheets, chosen, wanted)
         self.tables, self.variables, self.unread = found.tables, found.variables, found.unread

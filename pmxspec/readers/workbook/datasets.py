@@ -7,7 +7,7 @@ from itertools import groupby
 from pmxspec.document import ValueLevel, Variable, standards
 from pmxspec.formulas import units
 from pmxspec.readers import data_types
-from pmxspec.readers.builder import Dataset, Entry, data_model
+from pmxspec.readers.builder import DatasetBuilder, Entry, data_model
 from pmxspec.readers.errors import ReadError
 from pmxspec.readers.tables import Record, Table, dataset_name, plain
 from pmxspec.readers.values import Fields, in_order
@@ -31,7 +31,7 @@ class Datasets:
     def __init__(self, book: Book, where: WhereClauses) -> None:
         self.book, self.notes, self.where = book, book.notes, where
         self.items = Items(book)
-        self.by_name: dict[str, Dataset] = {}
+        self.by_name: dict[str, DatasetBuilder] = {}
         self._purposes: dict[str, str] = {}
 
     def read(self) -> None:
@@ -62,7 +62,7 @@ class Datasets:
         keep_others(general, record)
         self._purposes[name] = record["purpose"]
 
-    def _dataset(self, name: str, record: Record) -> Dataset:
+    def _dataset(self, name: str, record: Record) -> DatasetBuilder:
         if name.upper() not in self.by_name:
             dataset = self.by_name[name.upper()] = self.book.assembly.add_dataset(record.place())
             dataset.general.read("dataset_name", name, record.place)
@@ -116,7 +116,7 @@ class Datasets:
                 break
         return ordered
 
-    def _keys(self, dataset: Dataset, records: Iterable[Record]) -> None:
+    def _keys(self, dataset: DatasetBuilder, records: Iterable[Record]) -> None:
         """A column of places in the key, or of ticks."""
         keys = [record for record in records if plain(record["key"]) not in _NO_KEY]
         names = [record["name"].upper() for record in in_order(keys, lambda record: record["key"])]
@@ -198,7 +198,7 @@ def _drop_stand_ins(fields: Fields) -> None:
         del fields["length"]
 
 
-def _refuse_a_copy(dataset: Dataset, records: list[Record]) -> None:
+def _refuse_a_copy(dataset: DatasetBuilder, records: list[Record]) -> None:
     """Two sheets may each hold a part of a dataset, but not two versions of it."""
     earlier, names = {e.name.upper() for e in dataset.entries}, {r["name"].upper() for r in records}
     if 2 * len(earlier & names) > min(len(earlier), len(names)):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from pmxspec.document import Document, General, Information, cells
 from pmxspec.document.base import Part
-from pmxspec.readers.builder import Dataset
+from pmxspec.readers.builder import DatasetBuilder
 from pmxspec.readers.values import Fields, numbered
 from pmxspec.readers.workbook import layout
 from pmxspec.readers.workbook.book import Book, fill
@@ -19,7 +19,7 @@ _FIELDS = {
 _STAMPS = ("status", "sha-256", "signatures", "written by")
 
 
-def read(book: Book, datasets: Mapping[str, Dataset]) -> None:
+def read(book: Book, datasets: Mapping[str, DatasetBuilder]) -> None:
     for record in book.records(layout.SPECIFICATION):
         dataset, title = datasets.get(record["dataset"].upper()), record["field"].casefold()
         if dataset and title in _STAMPS:

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from pmxspec.document import Package
 from pmxspec.document.constraints import LABEL_BYTES
 from pmxspec.readers import data_types
-from pmxspec.readers.builder import Assembly, Dataset
+from pmxspec.readers.builder import DatasetBuilder, PackageBuilder
 from pmxspec.readers.reading import Notes, Source
 from pmxspec.readers.yspec import columns, files
 
@@ -23,7 +23,7 @@ def recognises(content: str) -> bool:
 
 
 def read(content: str, source: Source, notes: Notes) -> Package:
-    file, assembly = files.load(content, source, notes), Assembly(notes)
+    file, assembly = files.load(content, source, notes), PackageBuilder(notes)
     dataset = assembly.add_dataset("")
     _read_setup(dataset, file, PurePath(source.name).stem, notes)
     dataset.entries += (columns.read(each, assembly) for each in file.columns.values())
@@ -40,7 +40,7 @@ def read(content: str, source: Source, notes: Notes) -> Package:
     return assembly.package()
 
 
-def _read_setup(dataset: Dataset, file: files.File, stem: str, notes: Notes) -> None:
+def _read_setup(dataset: DatasetBuilder, file: files.File, stem: str, notes: Notes) -> None:
     general, setup = dataset.general, file.setup
     named_by = next((key for key in ("data_stem", "name") if key in setup), "")
     general.read("dataset_name", str(setup.get(named_by, stem)), lambda: "SETUP__")

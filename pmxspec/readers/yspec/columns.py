@@ -8,7 +8,7 @@ from pmxspec.document.constraints import LABEL_BYTES, NUMBER
 from pmxspec.document.formulas import FORMULA
 from pmxspec.document.study import SpareMethod
 from pmxspec.readers import data_types
-from pmxspec.readers.builder import Assembly, Entry
+from pmxspec.readers.builder import Entry, PackageBuilder
 from pmxspec.readers.reading import Notes
 from pmxspec.readers.values import Fields, RowIds
 from pmxspec.readers.yaml import Node
@@ -19,7 +19,7 @@ _SEVERAL = re.compile(r"[,;|=]|^-?[\d.]+ ?(?:[-:/ ]|to|or) ?-?[\d.]+(?: [\d.]+)*
 _UNBOUNDED = ("inf", ".inf", "na", ".na", "")
 
 
-def read(column: Column, assembly: Assembly) -> Entry:
+def read(column: Column, assembly: PackageBuilder) -> Entry:
     """Each step takes the fields that it understands. The variable keeps the rest as they are."""
     notes, given = assembly.notes, dict(column.fields)
     fields = Fields(Variable, notes)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pmxspec import validation
-from pmxspec.derivations.mappings.pipeline import Recipe
+from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.mappings.step_types import WORDS
 from pmxspec.document import Edition, cells
 from pmxspec.document.mappings import Mapping

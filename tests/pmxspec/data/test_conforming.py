@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from pmxspec.building import conforming
 from pmxspec.checks import rules
 from pmxspec.data import drafting, files
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.table import Column, Table
 from pmxspec.document import Edition
 from pmxspec.formats import FORMATS
@@ -99,7 +99,7 @@ def test_real_data_is_written_whole_and_then_has_no_finding(
     document, path = described("pilot_adam_define21").find("ADSL"), tmp_path / "a"
     path.write_bytes(conforming.write(source, document, suffix)[0])
     assert files.read(path).frame.equals(source.frame)
-    assert rules.check(Delivery(files.read(path), document)).findings == []
+    assert rules.check(Dataset(files.read(path), document)).findings == []
     if suffix == ".json":
         validate(content := json.loads(path.read_text()))
         assert str(date(2014, 1, 2)) in content["rows"][0]
@@ -138,7 +138,7 @@ def test_a_dataset_meets_the_specification_that_is_drafted_from_it(corpus, name)
     source = files.read(corpus / name)
     (document,) = drafting.draft(source, "data").package.datasets
     assert [variable.name for variable in document.variables] == list(source.columns)
-    report = rules.check(Delivery(source, document))
+    report = rules.check(Dataset(source, document))
     assert not {each.rule for each in report.findings} & {"key-repeated", "variable-extra"}
     assert report.tally["error"] == 0
     assert {"codelist", "sort-order", "variable-missing", "value-type"} <= set(report.passed)

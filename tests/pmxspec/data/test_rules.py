@@ -10,7 +10,7 @@ import pytest
 
 from pmxspec.checks import rules
 from pmxspec.data import files
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.table import Column, Hints, Table
 from pmxspec.document import Condition, ValueLevel
 from tests.documents import changed
@@ -47,7 +47,7 @@ def moved(frame, row, to):
 def delivery(tmp_path):
     def read(document, frame, **options):
         frame.write_csv(tmp_path / "data.csv")
-        return Delivery(files.read(tmp_path / "data.csv", Hints.of(document)), document, **options)
+        return Dataset(files.read(tmp_path / "data.csv", Hints.of(document)), document, **options)
 
     return read
 
@@ -241,8 +241,8 @@ def dm(corpus, described):
 )
 def test_what_a_file_says_of_itself(dm, rule, name, change):
     table, document = dm
-    assert found(rule, Delivery(table, document)) == []
-    assert found(rule, Delivery(replace(table, **change(table)), document)) == [(name, [])]
+    assert found(rule, Dataset(table, document)) == []
+    assert found(rule, Dataset(replace(table, **change(table)), document)) == [(name, [])]
 
 
 @pytest.mark.parametrize(("style", "label"), [("", "Weight[kg]"), ("(unit)", "Weight (kg)")])
@@ -252,7 +252,7 @@ def test_a_label_has_its_unit_in_the_specifications_style(style, label):
     for given in ("Weight", "Weight[kg]", "Weight (kg)", "Weight (lb)"):
         table = Table.of("", [Column("WT", given)], [pl.Series([70.0])])
         wrong = given not in ("Weight", label)
-        assert found("variable-label", Delivery(table, document)) == [("WT", [])] * wrong
+        assert found("variable-label", Dataset(table, document)) == [("WT", [])] * wrong
 
 
 def test_a_value_level_codelist_holds_in_its_records_only(corpus, described):
@@ -260,7 +260,7 @@ def test_a_value_level_codelist_holds_in_its_records_only(corpus, described):
     document = described("msg_sdtm_define21").find("VS")
     pulse, weight = (table.frame["VSTESTCD"].index_of(test) + 1 for test in ("PULSE", "WEIGHT"))
     table.frame = put(table.frame, [pulse, weight], VSSTRESU="kg")
-    assert found("codelist", Delivery(table, document)) == [("VSSTRESU", [pulse])]
+    assert found("codelist", Dataset(table, document)) == [("VSSTRESU", [pulse])]
 
 
 def test_a_value_level_range_with_a_compound_condition(adppk, delivery):
@@ -277,10 +277,10 @@ def test_a_value_level_range_with_a_compound_condition(adppk, delivery):
 @plants("subject-unknown", "subject-value")
 def test_subjects_and_their_values_against_adsl(corpus):
     adsl, adae = (files.read(corpus / f"pilot_adam_define21/{n}.xpt") for n in ("adsl", "adae"))
-    data = Delivery(adae, subjects=adsl)
+    data = Dataset(adae, subjects=adsl)
     assert found("subject-unknown", data) == found("subject-value", data) == []
     adae.frame = put(put(adae.frame, [3], USUBJID="01-701-0000"), [5, 1000], SEX="U")
-    data = Delivery(adae, subjects=adsl)
+    data = Dataset(adae, subjects=adsl)
     assert found("subject-unknown", data) == [("USUBJID", [3])]
     assert found("subject-value", data) == [("SEX", [5, 1000])]
 

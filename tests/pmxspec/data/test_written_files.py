@@ -11,7 +11,7 @@ from pmxspec.building import conforming, runner
 from pmxspec.building.sources import Sources
 from pmxspec.checks import checking, nonmem_file
 from pmxspec.data import files
-from pmxspec.data.dataset import Delivery
+from pmxspec.data.dataset import Dataset
 from pmxspec.data.table import Hints
 from pmxspec.document import Codelist, Document, Edition, General, Rounding, Term, Variable
 
@@ -125,6 +125,6 @@ def test_every_file_passes_its_check_and_holds_the_records(study):
             ]
             assert found == []
             assert report.excluded == records["USUBJID"].n_unique(), file
-            data = Delivery(nonmem_file.read(path, document, Hints.of(document)).table, document)
+            data = Dataset(nonmem_file.read(path, document, Hints.of(document)).table, document)
             back = data.frame.select(map(data.stated, exact))
             assert back.sort(exact).rows() == records.select(exact).sort(exact).rows(), file

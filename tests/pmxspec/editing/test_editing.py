@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pmxspec.builtin import templates
 from pmxspec.document import Document, Variable, cells
 from pmxspec.editing import template
-from pmxspec.editing.operations import Add, Context, Move, Remove, Set, Take, Travel
+from pmxspec.editing.operations import Add, Context, Move, Remove, Set, Take, UndoOrRedo
 from pmxspec.editing.session import Session
 from tests.documents import AWKWARD, complete
 
@@ -105,9 +105,9 @@ def test_everything_can_be_undone_and_redone(edits):
     for edit in edits:
         session.apply([edit], Context())
     edited = session.document
-    session.apply([Travel(op="undo")] * len(edits), Context())
+    session.apply([UndoOrRedo(op="undo")] * len(edits), Context())
     assert session.document == complete()
-    session.apply([Travel(op="redo")] * len(edits), Context())
+    session.apply([UndoOrRedo(op="redo")] * len(edits), Context())
     assert session.document == edited
 
 

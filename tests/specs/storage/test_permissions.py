@@ -14,7 +14,7 @@ from config.paths import ROOT
 from exports.directories import making
 from exports.handover import hand_over
 from exports.stored import File
-from jobs.staged_files import Parcels
+from jobs.staged_files import StagedFiles
 from specs import storage
 from specs.actions.guards import Refused
 
@@ -49,7 +49,7 @@ def allow(s3, s3_endpoint, configure, monkeypatch):
 
 def temporary_folders():
     held = (each for model in apps.get_models() for each in vars(model).values())
-    return [each for each in held if isinstance(each, Parcels)]
+    return [each for each in held if isinstance(each, StagedFiles)]
 
 
 def use_storage():

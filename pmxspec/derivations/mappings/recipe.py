@@ -6,7 +6,13 @@ from dataclasses import dataclass, replace
 
 from pmxspec.derivations.mappings import operations as ops
 from pmxspec.derivations.mappings.conversion import Conversions, Doubt, Inconvertible
-from pmxspec.derivations.mappings.step_compiler import Known, Maker, MappingError, Tables, names_in
+from pmxspec.derivations.mappings.step_compiler import (
+    Known,
+    MappingError,
+    StepCompiler,
+    Tables,
+    names_in,
+)
 from pmxspec.derivations.mappings.step_types import WORDS
 from pmxspec.derivations.plan import Problem
 from pmxspec.document import Document
@@ -128,7 +134,7 @@ class Recipe:
                 raise MappingError(cell, f"The step “{row.step}” needs {title}.")
             if filled and cell not in cells and f"{cell}?" not in cells:
                 raise MappingError(cell, f"The step “{row.step}” has no use for {title}.")
-        maker = Maker(row, dict(self.tables), self.library)
+        maker = StepCompiler(row, dict(self.tables), self.library)
         if row.step != "take":
             maker.tables[maker.table] = dict(self.tables[maker.existing("table")])
         WORDS[row.step].make(maker)
