@@ -26,7 +26,7 @@ FORMATS = {
     "_nm.csv": "CSV for NONMEM",
 }
 """By the ending of the file's name. The first that is written is the one that is checked."""
-RESULTS = {".rtf": "RTF", ".docx": "StepType", ".pdf": "PDF", ".csv": "CSV"}
+RESULTS = {".rtf": "RTF", ".docx": "Word", ".pdf": "PDF", ".csv": "CSV"}
 """Those of a display set."""
 
 

@@ -25,7 +25,7 @@ FIELDS = {name: Variable.title_of(name) for name in _OWN_NAMES} | {
     "decode": "Meaning of a code",
     "range": "Range, as 18-65",
     "method": "Derivation",
-    "dataset": "DatasetBuilder",
+    "dataset": "Dataset",
     "order": "Order",
     "key": "Place among the sort keys",
     "pages": "CRF pages",

@@ -65,6 +65,7 @@ def test_yspec_with_its_lookups_becomes_one_draft(upload):
 
 def test_a_house_style_goes_through_its_columns(upload):
     page = upload("Feld;Bedeutung\nWT;Größe".encode("cp1250"), encoding="cp1250")
+    assert '<option value="dataset">Dataset</option>' in page.text
     assert "Say which column" in confirm(page, **{"column-1": "label"}).text
     assert "Two columns" in confirm(page, **{"column-0": "name", "column-1": "name"}).text
     confirm(confirm(page, **{"column-0": "name", "column-1": "label"}), compound="X1")
