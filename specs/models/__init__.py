@@ -1,4 +1,4 @@
-from specs.models.drafts import Draft, Lock, Parsed, WorkingCopy
+from specs.models.working_copies import Draft, Lock, Parsed, WorkingCopy
 from specs.models.index import Definition, Occurrence
 from specs.models.specifications import (
     Attachment,

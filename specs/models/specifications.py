@@ -20,7 +20,7 @@ from pmxspec.document.study_details import STUDY_DETAILS
 from templates_lib.models import TemplateVersion
 
 if TYPE_CHECKING:
-    from specs.models.drafts import Draft
+    from specs.models.working_copies import Draft
 
 
 def refused_once_approved(operation: pgtrigger.Operation) -> pgtrigger.Trigger:
