@@ -1,23 +1,21 @@
-"""A study's files, each rendered once for each state of the study."""
+"""Hands out a study's exports, each of which is rendered once for each state of the study."""
 
 from contextlib import suppress
 from datetime import timedelta
-from functools import partial
 
 from django.db import transaction
 from django.utils import timezone
 
 from accounts.models import User
 from audit import trail
-from exports.stored import File, keep
-from jobs.subprocesses import pools
+from exports.stored import File
 from pmxspec.document import StudyEdition, canonical
-from pmxspec.formats import FOR_STUDIES, Format
-from pmxspec.writers.errors import RenderError
+from pmxspec.formats import Format
 from specs import storage
 from specs.actions.guards import Refused
 from studies import contents, tasks
 from studies.models import Study, StudyExport
+from studies.rendering import render
 
 _PATIENCE = timedelta(minutes=15)
 
@@ -52,23 +50,6 @@ def is_waiting(study: Study, format_: Format) -> bool:
     since = timezone.now() - _PATIENCE
     waiting = study.exports.filter(stored_as="", error="", requested_at__gt=since)
     return waiting.filter(format=format_.key).exists()
-
-
-def render(export: StudyExport, edition: StudyEdition) -> File:
-    format_ = FOR_STUDIES[export.format]
-    try:
-        written = pools.render(partial(format_.render_study, edition))
-        file = File(format_.study_filename(edition), written.content)
-    except RenderError as error:
-        raise Refused(f"The {format_.title} export could not be made. {error}") from error
-    try:
-        stored_as = file.store()
-    except storage.StorageFailed:
-        if format_.slow:  # Nobody is waiting to be handed the bytes.
-            raise
-        stored_as = ""
-    keep(export, export.study, file, stored_as)
-    return file
 
 
 def _stored(export: StudyExport) -> File | None:

@@ -1,9 +1,11 @@
+"""The worker's task that renders a study's slow exports."""
+
 import logging
 
 from django_tasks import task
 
 from specs.actions.guards import Refused
-from studies import contents, exporting
+from studies import contents, rendering
 from studies.models import StudyExport
 
 logger = logging.getLogger(__name__)
@@ -18,7 +20,7 @@ def render(export_id: int) -> None:
         export.delete()
         return
     try:
-        exporting.render(export, edition)
+        rendering.render(export, edition)
     except Exception as error:
         if not isinstance(error, Refused):
             logger.exception("%s could not be rendered", export)

@@ -23,6 +23,8 @@ _HOURS = ("", "h", "hr", "hrs", "hour", "hours", "hh:mm")
 
 
 class Dataset:
+    """A table with its specification, its columns in their specified types, and their roles."""
+
     NO_EVENTS = "The data has no doses and observations (two of EVID, AMT, DV and MDV)."
 
     def __init__(
@@ -34,7 +36,7 @@ class Dataset:
         subjects: Table | None = None,
         tool: str = "",
     ) -> None:
-        """`chosen` is the user's word on the column of each role, and `tool` on the program that
+        """`chosen` is the column that the user named for each role, and `tool` the program that
         the data is for. `subjects` is ADSL or DM."""
         self.table, self.document, self.subjects = table, document, subjects
         listed = reversed(document.variables if document else ())

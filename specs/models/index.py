@@ -1,4 +1,4 @@
-"""What search reads. It is filled from the latest versions."""
+"""The search index, which is filled from the latest versions."""
 
 from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import GinIndex, OpClass

@@ -1,7 +1,10 @@
+"""The models of a specification, with its versions, its draft and its attachments."""
+
+from datetime import timedelta
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import pgtrigger
+from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Exists, F, Func, OuterRef, Q
@@ -17,10 +20,8 @@ from pmxspec.document import AttachedFile, Document, canonical
 from pmxspec.document.displays import DISPLAY_SET
 from pmxspec.document.model import STUDY_DOCUMENTS
 from pmxspec.document.study_details import STUDY_DETAILS
+from specs.models.working_copies import Parsed, WorkingCopy
 from templates_lib.models import TemplateVersion
-
-if TYPE_CHECKING:
-    from specs.models.working_copies import Draft
 
 
 def refused_once_approved(operation: pgtrigger.Operation) -> pgtrigger.Trigger:
@@ -68,7 +69,7 @@ class SpecificationQuerySet(models.QuerySet["Specification"]):
 
 
 class Specification(models.Model):
-    """Identity and state. The content is in versions; the columns here serve the list."""
+    """A specification's identity and state. Versions hold its content; this serves the list."""
 
     slug = models.CharField("ID", max_length=200, unique=True)
     project = models.ForeignKey(Project, models.PROTECT, null=True, blank=True)
@@ -200,7 +201,7 @@ class Specification(models.Model):
 
 
 class Usage(Specification):
-    """Gives the usage figures their place in Django admin."""
+    """A proxy that gives the usage figures their place in Django admin."""
 
     class Meta:
         proxy = True
@@ -208,7 +209,7 @@ class Usage(Specification):
 
 
 class Version(models.Model):
-    """The canonical JSON of one submission. Signatures are bound to its hash."""
+    """One submission of a specification, as canonical JSON. Signatures are bound to its hash."""
 
     specification = models.ForeignKey(Specification, models.PROTECT, related_name="versions")
     number = models.PositiveIntegerField()
@@ -249,6 +250,33 @@ class Version(models.Model):
     @property
     def is_latest(self) -> bool:
         return self.specification.latest_id == self.pk
+
+
+class Draft(WorkingCopy):
+    """The one mutable copy of a specification. Its holder has the lock; it can have none."""
+
+    specification = models.OneToOneField(Specification, models.PROTECT)
+    holder = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    active_at = models.DateTimeField(default=timezone.now)
+
+    document = Parsed(canonical.loads)
+
+    class Meta:
+        triggers = [refused_once_approved(pgtrigger.Insert | pgtrigger.Update)]
+
+    def __str__(self) -> str:
+        return f"Draft of {self.specification}"
+
+    @property
+    def idle(self) -> bool:
+        return timezone.now() - self.active_at >= timedelta(minutes=settings.LOCK_IDLE_MINUTES)
+
+
+class Lock(Draft):
+    """A draft as Django admin shows it."""
+
+    class Meta:
+        proxy = True
 
 
 class Attachment(models.Model):

@@ -1,21 +1,17 @@
+"""The base of every model that holds a document which is open in the editor."""
+
 import uuid
 from collections.abc import Callable
-from datetime import timedelta
 from typing import Any, Generic, cast
 
-import pgtrigger
-from django.conf import settings
 from django.db import models
-from django.utils import timezone
 
-from accounts.models import User
 from pmxspec.document import Document, canonical
 from pmxspec.document.base import P
-from specs.models.specifications import Specification, refused_once_approved
 
 
 class Parsed(Generic[P]):
-    """What a row's `content` says, parsed once. Assigning to it writes the content."""
+    """A descriptor that parses a row's `content` once. Assigning to it writes the content."""
 
     def __init__(self, loads: Callable[[str], P]) -> None:
         self.loads = loads
@@ -48,30 +44,3 @@ class WorkingCopy(models.Model):
 
     class Meta:
         abstract = True
-
-
-class Draft(WorkingCopy):
-    """The one mutable copy of a specification. Its holder has the lock; it can have none."""
-
-    specification = models.OneToOneField(Specification, models.PROTECT)
-    holder = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    active_at = models.DateTimeField(default=timezone.now)
-
-    document = Parsed(canonical.loads)
-
-    class Meta:
-        triggers = [refused_once_approved(pgtrigger.Insert | pgtrigger.Update)]
-
-    def __str__(self) -> str:
-        return f"Draft of {self.specification}"
-
-    @property
-    def idle(self) -> bool:
-        return timezone.now() - self.active_at >= timedelta(minutes=settings.LOCK_IDLE_MINUTES)
-
-
-class Lock(Draft):
-    """A draft as Django admin shows it."""
-
-    class Meta:
-        proxy = True

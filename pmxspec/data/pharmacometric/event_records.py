@@ -1,7 +1,8 @@
 """The doses, observations and other events in pharmacometric data."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, Protocol
 
 import polars as pl
 
@@ -11,17 +12,35 @@ from pmxspec.data.pharmacometric import clock, headings
 from pmxspec.data.pharmacometric.clock import hours
 from pmxspec.data.pharmacometric.tools import Tool, has_own_names, is_classic_dose
 from pmxspec.data.requirements import needs
-
-if TYPE_CHECKING:
-    from pmxspec.data.dataset import Dataset
+from pmxspec.data.table import Table
+from pmxspec.document import Variable
 
 REMARK = r"^C[\s0-9.]*$"
 
 
-class Events:
-    """The records, as their tool takes them."""
+class Columns(Protocol):
+    """Typed columns with their roles: the part of a `Dataset` from which events are read."""
 
-    def __init__(self, data: "Dataset") -> None:
+    table: Table
+    frame: pl.DataFrame
+    variables: dict[str, Variable]
+    roles: dict[str, str]
+    chosen: Mapping[str, str]
+    tool: Tool
+    is_tool_chosen: bool
+
+    def has(self, rows: pl.Expr) -> bool: ...
+    def is_text(self, key: str) -> bool: ...
+    def blank(self, key: str) -> pl.Expr: ...
+    def stated(self, key: str) -> pl.Expr: ...
+    def number(self, key: str) -> pl.Expr: ...
+    def code_for_nothing(self, key: str) -> str | float | None: ...
+
+
+class Events:
+    """A dataset's records as doses, observations and other events, as their tool takes them."""
+
+    def __init__(self, data: Columns) -> None:
         self.data, self.roles, self.tool = data, data.roles, data.tool
         self._numbers: dict[str, pl.Expr] = {}
 

@@ -7,9 +7,6 @@ import polars as pl
 from pmxspec.data.files import datetimes
 from pmxspec.data.nonmem.layout import ANALYSIS_DATE, CANDIDATES
 from pmxspec.data.pharmacometric import headings
-from pmxspec.data.pharmacometric.clock import hours as hours
-from pmxspec.data.pharmacometric.event_records import REMARK as REMARK
-from pmxspec.data.pharmacometric.event_records import Events as Events
 from pmxspec.data.pharmacometric.headings import CORE
 from pmxspec.data.pharmacometric.tools import Tool
 from pmxspec.data.table import Table
