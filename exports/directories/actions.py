@@ -1,3 +1,5 @@
+"""Saves directory layouts, and makes, accepts and declines requests for a directory."""
+
 from collections.abc import Mapping
 
 from django.db import IntegrityError, transaction

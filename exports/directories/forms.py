@@ -1,3 +1,5 @@
+"""The form for requesting a directory."""
+
 from typing import Any
 
 from django import forms
@@ -14,7 +16,7 @@ def _plain_name(value: str) -> None:
 
 
 class RequestForm(forms.Form):
-    """One field for each blank of the layout."""
+    """The form for requesting a directory: a field for each blank of the layout, and a note."""
 
     def __init__(self, layout: Layout, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -1,3 +1,5 @@
+"""Directory layouts, and users' requests for a directory."""
+
 from collections.abc import Mapping
 
 from django.contrib.postgres.fields import ArrayField
@@ -13,6 +15,8 @@ from exports.directories import paths
 
 
 class Layout(models.Model):
+    """A pattern for a project directory and its folders, with blanks that a requester fills in."""
+
     name = models.CharField(max_length=100, unique=True)
     path = models.CharField(
         max_length=300,
@@ -52,15 +56,22 @@ class Layout(models.Model):
 
 
 class RequestQuerySet(models.QuerySet["DirectoryRequest"]):
+    """Directory requests, which can be narrowed to those that a user may see."""
+
     def visible_to(self, user: User) -> "RequestQuerySet":
         """A path may name a compound of a restricted project."""
         return self.all() if user.is_staff else self.filter(requested_by=user)
 
 
 class DirectoryRequest(models.Model):
-    """The folders are copied from the layout, so that what is accepted is what is made."""
+    """A user's request to have a directory made, and what became of it.
+
+    The folders are copied from the layout, so that what is accepted is what is made.
+    """
 
     class Status(models.TextChoices):
+        """How far a request has come."""
+
         REQUESTED = "requested"
         ACCEPTED = "accepted", "Being made"
         CREATED = "created"

@@ -1,3 +1,5 @@
+"""Sends the mail about a directory request."""
+
 from collections.abc import Iterable
 
 from django.conf import settings

@@ -1,4 +1,7 @@
-"""Paths under the root. Each step is a plain name, so none can lead out of it."""
+"""Checks the paths of directories, and fills in their blanks.
+
+Each step of a path is a plain name, so none can lead out of the root.
+"""
 
 import re
 from collections.abc import Mapping
@@ -12,7 +15,7 @@ _NOT_IN_NAME = re.compile(r"[^A-Za-z0-9._ -]")
 
 
 class BadPath(Exception):
-    """The message is for whoever typed the path."""
+    """Raised for a path or name that is not allowed. The message is for whoever typed it."""
 
 
 def check_name(name: str) -> None:

@@ -1,3 +1,5 @@
+"""The background task that makes the directory of an accepted request."""
+
 from django.db import transaction
 from django_tasks import task
 

@@ -1,3 +1,5 @@
+"""The routes of the pages for directory requests."""
+
 from django.urls import path
 
 from exports.directories import views

@@ -1,3 +1,5 @@
+"""The pages for listing, making, accepting and declining directory requests."""
+
 from functools import partial
 
 from django.contrib import messages

@@ -1,4 +1,7 @@
-"""Keystrokes get no audit row. The trail keeps the eSub as it changes hands or leaves the site."""
+"""Starts, saves, resets and exports the eSub of a version.
+
+Keystrokes get no audit row. The trail keeps the eSub as it changes hands or leaves the site.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,7 @@
-"""An eSub is a document too: its version's, with what a submission needs changed."""
+"""Starts and checks the document of an eSub.
+
+It is its version's document, with what a submission needs changed.
+"""
 
 import re
 from collections.abc import Iterator

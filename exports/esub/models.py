@@ -1,3 +1,5 @@
+"""The stored eSub of a version."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone

@@ -1,3 +1,5 @@
+"""The routes of a version's eSub."""
+
 from django.urls import include, path
 
 from exports.esub import views

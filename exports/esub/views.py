@@ -1,3 +1,5 @@
+"""The page of a version's eSub, its editor, and the download and delivery of its files."""
+
 from dataclasses import replace
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""Writes a specification from PmWebSpec's dump. It is history: no rule stops it, no mail goes."""
+"""Stores a specification from PmWebSpec's dump, with its versions and its draft.
+
+It is history, so no rule stops it and no mail is sent.
+"""
 
 import hashlib
 from datetime import datetime, time
@@ -26,6 +29,8 @@ _ONE_MOVE_AT_A_TIME = 0x706D77
 
 
 class Outcome(Enum):
+    """What a move did with one specification."""
+
     MOVED = "moved"
     UPDATED = "brought up to date"
     UNCHANGED = "moved before"

@@ -1,3 +1,5 @@
+"""The record of each specification that was moved from PmWebSpec."""
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
@@ -5,7 +7,7 @@ from specs.models import Specification
 
 
 class Move(models.Model):
-    """What PmWebSpec recorded of a specification, besides its versions."""
+    """The record of a specification's move, with what PmWebSpec held besides its versions."""
 
     specification = models.OneToOneField(Specification, models.PROTECT, related_name="move")
     original_id = models.TextField(unique=True)

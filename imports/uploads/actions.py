@@ -1,3 +1,5 @@
+"""Receives and reads an uploaded file, and creates drafts from it or applies it to one."""
+
 import hashlib
 from collections.abc import Mapping
 

@@ -1,4 +1,7 @@
-"""What a document from a file must give up to become a specification of this site."""
+"""Prepares the documents from a file to become specifications of this site.
+
+They lose what holds only where they came from, such as a template's locks and attached files.
+"""
 
 from dataclasses import replace
 

@@ -1,3 +1,5 @@
+"""The API route that imports a file."""
+
 from django.db import transaction
 from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from pydantic import Json
@@ -17,6 +19,8 @@ router = Router(tags=["Imports"])
 
 
 class ImportIn(Schema):
+    """The form fields that are sent with a file to import."""
+
     compound: Line = Field(min_length=1)
     indication: Line = ""
     study_name: Line = ""
@@ -29,6 +33,8 @@ class ImportIn(Schema):
 
 
 class ImportOut(Schema):
+    """The result of an import, or of its preview."""
+
     format: str
     notes: list[Note] = Field(description="All that was not understood, left out or changed.")
     package: Package | None = Field(None, description="In a preview, what would be created.")

@@ -1,3 +1,5 @@
+"""The forms of an import: the upload, the meaning of its columns, and what to create."""
+
 from collections import Counter
 from typing import Any
 
@@ -26,10 +28,14 @@ ENCODINGS = {
 
 
 class SeveralFiles(forms.FileInput):
+    """A file input that lets the user choose several files."""
+
     allow_multiple_selected = True
 
 
 class FilesField(forms.FileField):
+    """A form field for several uploaded files, at most `MAX_COMPANIONS`."""
+
     widget = SeveralFiles
 
     def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
@@ -39,6 +45,8 @@ class FilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
+    """The form for uploading a specification's file, with the files that it names."""
+
     file = forms.FileField(help_text=f"At most {MAX_MEGABYTES} MB. The content tells the format.")
     companions = FilesField(
         label="Files that it names",
@@ -63,6 +71,8 @@ class UploadForm(forms.Form):
 
 
 class ColumnsForm(forms.Form):
+    """The form in which the user says which field each column of a house-style table holds."""
+
     def __init__(self, columns: list[house_style.Column], *args: Any) -> None:
         super().__init__(*args)
         self.columns = {f"column-{number}": each for number, each in enumerate(columns)}
@@ -86,6 +96,8 @@ class ColumnsForm(forms.Form):
 
 
 class CreationForm(ProjectForm):
+    """The form that confirms an import, with the names and the project of what it creates."""
+
     study_name = CellField(Study, "name")
     compound = CellField(Information, "compound")
     indication = CellField(Information, "indication", required=False)

@@ -1,4 +1,4 @@
-"""What a child process does with an uploaded file. Nothing here needs Django."""
+"""Parses an uploaded specification. It runs in a subprocess, and so must not import Django."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +10,10 @@ from pmxspec.readers.reading import Reading, Source
 
 @dataclass(frozen=True)
 class Received:
-    """The makings of a `Source`, which cannot itself be sent to another process."""
+    """An uploaded file and its settings, in a form that can be sent to a subprocess.
+
+    It makes a `Source` there, which cannot itself be sent.
+    """
 
     name: str
     content: bytes

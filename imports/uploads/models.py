@@ -1,3 +1,5 @@
+"""Uploaded files that wait to be imported."""
+
 import uuid
 from datetime import timedelta
 

@@ -1,3 +1,5 @@
+"""The routes of the pages of an import."""
+
 from django.urls import path
 
 from imports.uploads import views

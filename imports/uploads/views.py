@@ -1,4 +1,7 @@
-"""Upload, say which column is which, read the preview, and only then import."""
+"""The pages of an import: upload, say which column is which, preview, and only then import.
+
+A draft's download as a workbook, which can be edited and imported again, is here too.
+"""
 
 from functools import partial
 from typing import Any

@@ -1,4 +1,7 @@
-"""What is lost with the columns that a specification leaves out. No excluded record comes alive."""
+"""Reports what is lost when a dataset is written without the columns that are not specified.
+
+It refuses if a record would change its meaning, as when an excluded one would count again.
+"""
 
 import polars as pl
 

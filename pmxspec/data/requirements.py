@@ -1,8 +1,8 @@
-"""How code that reads a dataset says that the dataset lacks what a rule needs."""
+"""`needs` and `Skip`, with which code says that a dataset lacks what a rule needs."""
 
 
 class Skip(Exception):
-    """The rule does not apply, or has nothing to look at. The message says why."""
+    """Raised when a rule does not apply, or has nothing to look at. The message says why."""
 
 
 def needs(found: object, reason: str) -> None:

@@ -1,4 +1,7 @@
-"""What happens to a column whose type is not the specified one. None changes without a word."""
+"""Handles the columns whose type is not the specified one, when a dataset is written.
+
+No column changes its type without a note.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,7 @@
-"""Files list codelists and methods once, for all datasets. A document holds a copy of its own."""
+"""Builds a package of documents from the datasets, codelists and methods that a reader finds.
+
+Files list codelists and methods once, for all datasets. A document holds a copy of its own.
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -24,7 +27,10 @@ _ISO = re.compile(r"ISO? ?8601", re.IGNORECASE)
 
 @dataclass
 class Entry:
-    """A variable or a value-level row. Its `codelist` field holds the file's ID for the list."""
+    """A variable or a value-level row that is being read.
+
+    Its `codelist` field holds the file's ID for the list.
+    """
 
     fields: Fields
     place: Callable[[], str]
@@ -38,6 +44,8 @@ class Entry:
 
 @dataclass
 class DatasetBuilder:
+    """Collects what a file says of one dataset, which becomes one document."""
+
     general: Fields
     entries: list[Entry] = field(default_factory=list)
     info: dict[str, Any] = field(default_factory=dict)
@@ -55,6 +63,8 @@ class DatasetBuilder:
 
 
 class PackageBuilder:
+    """Collects a file's study, datasets, codelists and methods, and builds the `Package`."""
+
     def __init__(self, notes: Notes) -> None:
         self.notes = notes
         self.study = Fields(Study, notes)

@@ -1,4 +1,4 @@
-"""Codes that are written out in one cell, as in `1=Male, 2=Female` or `M, F`."""
+"""Parses codes that are written out in one cell, as in `1=Male, 2=Female` or `M, F`."""
 
 import re
 from collections.abc import Iterator
@@ -13,6 +13,8 @@ from pmxspec.readers.errors import NotUnderstood
 
 
 class Code(NamedTuple):
+    """A coded value, with its meaning if the cell gives one."""
+
     value: str
     meaning: str = ""
 

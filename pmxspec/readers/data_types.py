@@ -1,4 +1,4 @@
-"""A variable's type as people and other tools write it: `Numeric(8)`, `$20`, `Continuous`."""
+"""Parses a variable's type as people and tools write it: `Numeric(8)`, `$20`, `Continuous`."""
 
 import re
 from collections.abc import Callable

@@ -38,7 +38,7 @@ def terms() -> Count:
 
 
 class Sizes:
-    """The characters in parts of a document. A part that is shared is measured once."""
+    """Measures the characters in parts of a document. A part that is shared is measured once."""
 
     def __init__(self) -> None:
         self._known: dict[int, tuple[object, int]] = {}

@@ -1,4 +1,4 @@
-"""Reading specifications from files."""
+"""Reads a specification from a path or an open file, up to the limit on its size."""
 
 from collections.abc import Collection, Mapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Tells the format of a file from its content, and has it read."""
+"""Detects the format of a specification's file from its content, and calls its reader."""
 
 import gc
 

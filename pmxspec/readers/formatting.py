@@ -38,6 +38,8 @@ _OLD_RAISED_FONT = re.compile(
 
 
 class Run(NamedTuple):
+    """A stretch of a cell's text in one font."""
+
     text: str
     struck: bool | None
     """None for a run without a font of its own, which has that of its cell."""
@@ -45,6 +47,8 @@ class Run(NamedTuple):
 
 
 class Formatted(NamedTuple):
+    """The formatting of one cell: its runs, and whether it is struck through or a percentage."""
+
     runs: list[Run]
     """Empty for a cell in one font."""
     struck: bool

@@ -1,4 +1,7 @@
-"""The columns of a house-style table, so that the user can say which is which."""
+"""Lists the columns of a house-style table, so that the user can say which is which.
+
+A house style is a company's own layout for a table of variables.
+"""
 
 from dataclasses import dataclass, field
 
@@ -36,6 +39,8 @@ _HEADER_WITHIN = 20
 
 @dataclass
 class Column:
+    """A column of a house-style table, with sample cells and a guess at the field that it holds."""
+
     key: str
     """What `Source.columns` calls it. Columns of one heading in several sheets are one."""
     heading: str

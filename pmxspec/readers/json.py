@@ -1,4 +1,4 @@
-"""Reads the JSON export again, however an editor has saved it since."""
+"""Reads pmxspec's JSON export, however an editor has saved it since."""
 
 import json
 import re

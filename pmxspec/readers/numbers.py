@@ -1,4 +1,4 @@
-"""Numbers, ranges and rounding as people type them."""
+"""Parses numbers, ranges and rounding as people type them."""
 
 import re
 from contextlib import suppress

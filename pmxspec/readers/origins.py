@@ -1,4 +1,4 @@
-"""Origins as each version of Define-XML and each workbook spells them."""
+"""Parses a variable's origin, as each version of Define-XML and each workbook spells it."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""What every reader is given, and what it gives back."""
+"""The types that all readers share: the `Source` that they take, the `Reading` and its notes."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
@@ -12,6 +12,8 @@ _PLACES_SHOWN = 3
 
 @dataclass(frozen=True)
 class Source:
+    """A file to be read, with what the user has said about how to read it."""
+
     name: str
     """The name of the file, without its folder. It never decides the format."""
     content: bytes
@@ -82,6 +84,8 @@ class Notes:
 
 @dataclass(frozen=True)
 class Reading:
+    """The result of reading a file: its format, its study and datasets, and the notes."""
+
     format: str
     """What the file was recognised as, in words: `Define-XML 2.0`."""
     package: Package

@@ -1,4 +1,4 @@
-"""A workbook or a CSV file as sheets of text cells."""
+"""Holds a worksheet or a CSV file as a sheet of text cells, and parses CSV into one."""
 
 import csv
 import io
@@ -19,6 +19,8 @@ Cell = tuple[int, int]
 
 @dataclass(frozen=True)
 class Sheet:
+    """A worksheet or a CSV file as rows of text, which can name the place of each cell."""
+
     name: str
     """Empty for a CSV file."""
     rows: list[list[str]]

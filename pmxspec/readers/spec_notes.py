@@ -1,4 +1,4 @@
-"""What a reader did not understand in a specification, as warnings of `write` and `build`."""
+"""Turns what was not understood in a specification into warnings of `write` and `build`."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator

@@ -1,4 +1,4 @@
-"""A sheet as records under headings, each cell with its place."""
+"""Reads a sheet as a table: records under headings, each cell with its place."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -39,6 +39,8 @@ def _spelt(heading: str, fields: Mapping[str, str]) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Record:
+    """A row of a table, with its cells by field."""
+
     table: "Table"
     row: int
     cells: dict[str, str]
@@ -74,8 +76,9 @@ class Record:
 
 
 class Table:
-    """`fields` gives the field for each heading that is understood, as `plain` spells it.
+    """The table on a sheet: its header, the field that each column holds, and its records.
 
+    `fields` gives the field for each heading that is understood, as `plain` spells it.
     Of two headings for one field, the earlier in `fields` is taken.
     """
 

@@ -31,6 +31,8 @@ _SET = re.compile("|".join(s.replace("-", ".?") for s in standards.PUBLISHING_SE
 
 
 class Term(NamedTuple):
+    """A term of a CDISC codelist: its submission value, NCI code and synonyms."""
+
     value: str
     code: str
     synonyms: str
@@ -38,6 +40,8 @@ class Term(NamedTuple):
 
 @dataclass
 class Codelist:
+    """A CDISC codelist as the file gives it, with its terms."""
+
     code: str
     short_name: str
     name: str
@@ -47,6 +51,8 @@ class Codelist:
 
 @dataclass(frozen=True)
 class Release:
+    """A release of controlled terminology as it was read from a file."""
+
     publishing_set: str
     version: str
     """These two are empty where neither the file nor its name says them."""

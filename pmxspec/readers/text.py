@@ -1,4 +1,4 @@
-"""The one place where the bytes of a text file become text."""
+"""Decodes the bytes of a text file, for all the readers here but those of JSON and SQL dumps."""
 
 import codecs
 import json

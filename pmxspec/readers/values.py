@@ -1,4 +1,4 @@
-"""What other tools and people write in a cell, as the value of one of our fields."""
+"""Converts what other tools and people write in a cell to the value of a document's field."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Finds what the parser would make of an old .xls file, which it reads whole as it opens it.
+"""Checks the size of an old .xls file before the parser, which reads it whole, opens it.
 
 The file is a compound file (Microsoft's MS-CFB) with one stream of records (MS-XLS).
 """

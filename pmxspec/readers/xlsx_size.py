@@ -1,4 +1,4 @@
-"""Finds what the parser would make of an .xlsx file's sheets, without parsing them.
+"""Checks how much memory an .xlsx file's sheets would take, before the parser is given them.
 
 The parser gives each cell its own copy of a shared text, and keeps a place for every cell up to
 the farthest. It ends the process if the memory for that is not there.

@@ -1,4 +1,4 @@
-"""Parsing XML that anybody may have written: no entities, no network, bounded depth."""
+"""Parses XML that anybody may have written: no entities, no network, bounded depth."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""YAML as texts with their lines. Nothing is converted: `no` and `007` stay as typed."""
+"""Parses YAML into texts with their lines. Nothing is converted: `no` and `007` stay as typed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,6 +14,8 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 
 @dataclass(frozen=True)
 class Node:
+    """A YAML text, list or mapping, with its place in the file."""
+
     value: "str | list[Node] | dict[str, Node] | None"
     place: str
     tag: str = ""
@@ -70,6 +72,8 @@ def parse(text: str, file: str = "") -> Node:
 
 
 class _Builder:
+    """Builds nodes from the parser's events, within the limits on depth and on size."""
+
     def __init__(self, events: Iterator[yaml.Event], file: str) -> None:
         self.events, self.file = events, file
         self.anchors: dict[str, Node] = {}

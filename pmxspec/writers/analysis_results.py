@@ -1,4 +1,4 @@
-"""A display set as the analysis results metadata of its study."""
+"""Describes a display set as the analysis results metadata of its study."""
 
 from pmxspec.derivations.display_records import Selection, as_conditions
 from pmxspec.document import Condition, Document, Study

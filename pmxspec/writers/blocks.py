@@ -1,4 +1,7 @@
-"""What a readable document is made of. HTML and Word each know how to draw these."""
+"""The building blocks of a readable document: sections, paragraphs, fields and tables.
+
+The writers of HTML and Word each know how to draw these.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,6 +22,8 @@ _LINES_KEPT_TOGETHER = 20
 
 @dataclass(frozen=True)
 class Paragraph:
+    """A block of plain text, which may have a title."""
+
     kind: ClassVar[str] = "paragraph"
     text: str
     title: str = ""
@@ -26,6 +31,8 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Fields:
+    """A block of names with their values, drawn in two columns."""
+
     kind: ClassVar[str] = "fields"
     shares: ClassVar[tuple[float, float]] = (0.2, 0.8)
     values: dict[str, str]
@@ -33,7 +40,10 @@ class Fields:
 
 
 class TableRow(NamedTuple):
-    """`path` is the row's place in the document. A cell with the name of `file` may link to it."""
+    """A row of a table: its cells, its bookmark and its links.
+
+    `path` is the row's place in the document. A cell with the name of `file` may link to it.
+    """
 
     cells: tuple[str, ...]
     path: str = ""
@@ -45,6 +55,8 @@ class TableRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
+    """A block of rows under headings, which works out the widths of its columns."""
+
     kind: ClassVar[str] = "table"
     headings: tuple[str, ...]
     rows: tuple[TableRow, ...]
@@ -80,6 +92,8 @@ Block = Paragraph | Fields | Table
 
 @dataclass(frozen=True)
 class Section:
+    """A top-level part of a document: a title and its blocks."""
+
     key: str
     title: str
     blocks: list[Block]

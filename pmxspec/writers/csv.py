@@ -1,4 +1,4 @@
-"""One rectangular table with a row for each variable."""
+"""Writes a specification as CSV: one rectangular table with a row for each variable."""
 
 import csv
 import io

@@ -1,4 +1,7 @@
-"""The dataset as programs build it and Define-XML describes it, so that they agree."""
+"""Works out a dataset's name, columns, types, lengths and origins from its specification.
+
+The generated programs and Define-XML both take them from here, so that they agree.
+"""
 
 from collections.abc import Mapping
 

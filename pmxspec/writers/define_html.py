@@ -1,4 +1,4 @@
-"""Define-XML as a page that stands alone, made by CDISC's usual stylesheet."""
+"""Writes Define-XML as an HTML page that stands alone, with CDISC's usual stylesheet."""
 
 from functools import cache
 from importlib.util import find_spec

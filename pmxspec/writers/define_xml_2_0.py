@@ -1,4 +1,4 @@
-"""Define-XML 2.0: the file of version 2.1, less what that version added."""
+"""Writes Define-XML 2.0: the file of version 2.1, less what that version added."""
 
 from lxml import etree
 

@@ -1,4 +1,4 @@
-"""PmWebSpec's eSub CSV, from which companies' own tools make a definition file."""
+"""Writes PmWebSpec's eSub CSV, from which companies' own tools make a definition file."""
 
 from pmxspec.derivations.explain import Explanation
 from pmxspec.document import Edition, Variable, spreadsheet

@@ -1,3 +1,5 @@
+"""Writes a specification or a study as pmxspec's JSON."""
+
 from collections.abc import Callable
 
 from pmxspec.document import Edition, StudyEdition

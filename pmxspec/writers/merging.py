@@ -1,4 +1,4 @@
-"""The codelists and methods of all of a study's datasets, each once, as other tools list them."""
+"""Merges the codelists and methods of a study's datasets, to list each once as other tools do."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
@@ -14,6 +14,8 @@ _DIFFERENCES_SHOWN = 5
 
 
 class Code(NamedTuple):
+    """A term of a merged codelist, with its value for one type of variable."""
+
     value: str
     decode: str
     nci_code: str
@@ -50,6 +52,8 @@ class SharedList:
 
 @dataclass(frozen=True)
 class SharedMethod:
+    """A method as it is listed once for all the variables that use it."""
+
     name: str
     type: str
     text: str
@@ -67,7 +71,10 @@ T = TypeVar("T", SharedList, SharedMethod)
 
 
 class _Register(Generic[T]):
-    """Those of one identity are merged if they are equal, and otherwise kept apart."""
+    """The codelists or the methods of a study, each under an ID of its own.
+
+    Those of one identity are merged if they are equal, and otherwise kept apart.
+    """
 
     def __init__(self, noun: str, warn: Warn) -> None:
         self.noun, self.warn = noun, warn
@@ -97,6 +104,8 @@ class _Register(Generic[T]):
 
 
 class Shared:
+    """The merged codelists and methods of a study. It gives the ID of each as it is added."""
+
     def __init__(self, warn: Warn) -> None:
         self.lists = _Register[SharedList]("codelist", warn)
         self.methods = _Register[SharedMethod]("method", warn)

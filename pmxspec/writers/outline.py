@@ -1,4 +1,7 @@
-"""All that a reader sees of a specification, said once for the review page, PDF and Word."""
+"""Lays out a specification as sections of blocks, once for the review page, PDF and Word.
+
+It holds all that a reader sees of the specification.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence

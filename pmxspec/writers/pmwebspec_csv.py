@@ -1,4 +1,4 @@
-"""PmWebSpec's download, in the layout that existing QC scripts read."""
+"""Writes PmWebSpec's CSV download, in the layout that existing QC scripts read."""
 
 from pmxspec.document import Edition
 from pmxspec.writers.pmwebspec_lines import file, quoted, unquoted

@@ -1,4 +1,7 @@
-"""Lines as PmWebSpec writes them. Scripts read these files by line, so no cell has a line end."""
+"""Formats lines of CSV as PmWebSpec writes them.
+
+Scripts read these files by line, so no cell has a line end.
+"""
 
 import re
 

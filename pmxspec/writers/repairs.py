@@ -1,4 +1,7 @@
-"""Drafts and imports may refer to what does not exist. A file that is written never does."""
+"""Mends a package's broken references before it is written, and warns of them.
+
+Drafts and imports may refer to what does not exist. A file that is written never does.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -41,6 +44,8 @@ def repaired(package: Package, warn: Warn) -> Package:
 
 
 class _Repairs:
+    """Mends the datasets and the study of one package."""
+
     def __init__(self, package: Package, warn: Warn) -> None:
         self.package, self.warn = package, warn
         self.files = {file.name for file in package.study.documents}

@@ -1,4 +1,7 @@
-"""The outline as a document that stands alone: a cover, margins, its history and signatures."""
+"""Composes the document that PDF and Word show: the outline with a cover, history and signatures.
+
+It stands alone, and so has the texts of its page margins too.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,6 +21,8 @@ _PROPERTY_LENGTH = 255  # Word's limit
 
 
 class Heading(NamedTuple):
+    """An entry in the table of contents."""
+
     level: int
     anchor: str
     title: str
@@ -25,6 +30,8 @@ class Heading(NamedTuple):
 
 @dataclass(frozen=True)
 class Report:
+    """A printable document: its properties, header and footer, cover and sections."""
+
     title: str
     subject: str
     author: str

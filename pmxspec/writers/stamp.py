@@ -1,4 +1,4 @@
-"""What a file says about the edition that it was made from, and about the software that made it."""
+"""Makes an export's stamp: what it says of its edition, and of the software that wrote it."""
 
 from pmxspec.document import Edition, StudyEdition
 from pmxspec.document.base import NOT_IN_LINE

@@ -1,4 +1,7 @@
-"""The YAML of the R package yspec. What it has no field for goes under each column's `dots`."""
+"""Writes the YAML of the R package yspec.
+
+What it has no field for goes under each column's `dots`.
+"""
 
 import re
 from collections.abc import Iterator
@@ -21,10 +24,12 @@ _IN_YSPEC = {
 
 
 class _Number(str):
-    """Written without quotes, and with just the digits that it has."""
+    """A number as text, which is written without quotes and with just the digits that it has."""
 
 
 class _Dumper(yaml.SafeDumper):
+    """A YAML dumper for R: it quotes texts that R would misread, and writes no aliases."""
+
     def ignore_aliases(self, data: object) -> bool:
         return True
 

@@ -1,3 +1,5 @@
+"""Starts a study's display set, and saves call templates."""
+
 from collections.abc import Collection
 
 from django.db import transaction

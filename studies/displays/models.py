@@ -1,3 +1,5 @@
+"""Call templates, with which displays are programmed as calls of a company's own SAS macros."""
+
 from typing import get_args
 
 from django.core.exceptions import ValidationError
@@ -11,7 +13,7 @@ from pmxspec.writers.errors import RenderError
 
 
 class CallTemplate(models.Model):
-    """Takes the place of the standalone SAS program for one kind of display."""
+    """A template of SAS code that replaces the standalone program for one kind of display."""
 
     kind = models.CharField(max_length=50, unique=True, choices=[(k, k) for k in get_args(Kind)])
     text = models.TextField(

@@ -1,3 +1,5 @@
+"""The signal receiver that gives a display set the datasets of its study."""
+
 from typing import Any
 
 from django.dispatch import receiver

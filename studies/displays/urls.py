@@ -1,3 +1,5 @@
+"""The routes of a study's display set, its mock-ups and its downloads."""
+
 from django.urls import path
 
 from studies.displays import views

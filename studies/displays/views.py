@@ -1,3 +1,5 @@
+"""The page that starts a study's display set, and the set's mock-ups and downloads."""
+
 from functools import partial
 from uuid import UUID
 
@@ -30,6 +32,8 @@ _SHIPPED = {"(library)": "The standard library", "(blank)": "A blank set"}
 
 
 class StartForm(forms.Form):
+    """The form for starting a display set: from the standard library, blank, or as a copy."""
+
     def __init__(self, request: SignedInRequest) -> None:
         super().__init__(request.POST or None)
         others = Specification.objects.visible_to(request.user).in_use()

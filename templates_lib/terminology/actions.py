@@ -1,3 +1,5 @@
+"""Loads and removes releases of controlled terminology."""
+
 from datetime import date
 
 from django.db import transaction

@@ -1,3 +1,5 @@
+"""The admin pages for loading and removing releases of controlled terminology."""
+
 import hashlib
 from datetime import date
 from functools import partial
@@ -17,6 +19,8 @@ from templates_lib.terminology.models import Release
 
 
 class ReleaseForm(forms.ModelForm):
+    """The form for uploading a release, which reads the file as it is validated."""
+
     file = forms.FileField(help_text="As NCI publishes it: text, ODM XML or Excel.")
 
     class Meta:
@@ -54,6 +58,8 @@ class ReleaseForm(forms.ModelForm):
 
 @admin.register(Release)
 class ReleaseAdmin(admin.ModelAdmin):
+    """Lets admins load, view and remove releases, but not change them."""
+
     list_display = ["__str__", "size", "loaded_by", "loaded_at"]
     list_select_related = ["loaded_by"]
     actions = None

@@ -1,3 +1,5 @@
+"""The API routes that list the releases of controlled terminology and their codelists."""
+
 from datetime import date
 
 from django.db.models import Q, QuerySet
@@ -13,18 +15,24 @@ router = Router(tags=["Library"])
 
 
 class ReleaseOut(Schema):
+    """A release of CDISC's controlled terminology."""
+
     id: int
     publishing_set: str
     version: date
 
 
 class StandardTermOut(Schema):
+    """A term of a CDISC codelist: its submission value, NCI code and synonyms."""
+
     value: str
     code: str
     synonyms: str
 
 
 class StandardListOut(Schema):
+    """A CDISC codelist in one release, with its terms."""
+
     id: int
     code: str
     short_name: str

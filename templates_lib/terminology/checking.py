@@ -1,4 +1,4 @@
-"""Findings on a codelist that carries the code of one of CDISC's."""
+"""Checks each codelist that has an NCI code against CDISC's codelist of that code."""
 
 from collections import defaultdict
 from collections.abc import Iterator

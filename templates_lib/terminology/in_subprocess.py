@@ -1,4 +1,4 @@
-"""What a child process does with an uploaded release. Nothing here needs Django."""
+"""Parses an uploaded release. It runs in a subprocess, and so must not import Django."""
 
 from pmxspec.readers import terminology
 from pmxspec.readers.reading import Note, Notes, Source

@@ -10,6 +10,8 @@ from pmxspec.document import Codelist, Term, standards
 
 
 class Release(models.Model):
+    """One publishing set of CDISC's terminology at one date, as an admin loaded it."""
+
     publishing_set = models.CharField(
         max_length=20, choices=[(name, name) for name in standards.PUBLISHING_SETS]
     )
@@ -31,6 +33,8 @@ class Release(models.Model):
 
 
 class StandardList(models.Model):
+    """A CDISC codelist in one release, with its terms."""
+
     release = models.ForeignKey(Release, models.CASCADE, related_name="codelists")
     code = models.CharField(max_length=20, db_index=True)
     short_name = models.TextField()

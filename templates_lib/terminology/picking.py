@@ -1,4 +1,4 @@
-"""Finding a codelist, and its terms, for the editor."""
+"""Searches the loaded terminology for codelists and terms, for the editor."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,8 @@ TERMS_SHOWN = 150
 
 @dataclass(frozen=True)
 class Match:
+    """A codelist that a search found, the terms to show, and how many more there are."""
+
     codelist: StandardList
     terms: list[list[str]]
     more: int

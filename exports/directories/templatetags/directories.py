@@ -1,3 +1,5 @@
+"""A template tag that lists the directory requests that wait for an admin."""
+
 from django import template
 from django.db.models import QuerySet
 

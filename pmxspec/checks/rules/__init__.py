@@ -1,4 +1,7 @@
-"""Runs every rule on a dataset. None stops the others."""
+"""The rules on data, and `check`, which runs them all on a dataset. None stops the others.
+
+`rule` defines what a rule is. Each other module holds one group of rules, and `GROUPS` lists them.
+"""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor

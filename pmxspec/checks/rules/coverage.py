@@ -1,4 +1,4 @@
-"""What stands in the way of a check: a role without a column, or a specification half read."""
+"""Rules on what hinders a check: a role without a column, or a specification half read."""
 
 from collections.abc import Iterator
 from shlex import quote

@@ -1,4 +1,4 @@
-"""Single records of pharmacometric data, by NONMEM 7.5's help for each data item.
+"""Rules on single records of pharmacometric data, by NONMEM 7.5's help for each data item.
 
 A record that is excluded is not checked.
 """

@@ -1,4 +1,4 @@
-"""Each formula worked out again, from the columns as they were delivered."""
+"""Rules that work out each formula again from the dataset's own columns, and compare the result."""
 
 from collections.abc import Iterable, Iterator
 
@@ -82,6 +82,8 @@ def _recomputed(data: Dataset, found: list[Computation], source: str) -> Iterato
 
 
 class _Recomputation:
+    """Works out one derived variable again, and finds the rows that disagree with it."""
+
     def __init__(self, data: Dataset, plan: Plan, computation: Computation) -> None:
         self.data, self.computation, self.key = data, computation, computation.name
         self.by_record = all(isinstance(step, Assign) for step in computation.steps)

@@ -1,4 +1,4 @@
-"""What NM-TRAN, which reads the file for NONMEM, would stop at or misread."""
+"""Rules on what NM-TRAN, which reads the file for NONMEM, would stop at or misread."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""How records stand to each other: their order, their keys, and values that go together."""
+"""Rules across records: their order, their keys, and values that go together."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,7 @@
-"""A rule is a function that yields faults. Its name, severity and docstring document it."""
+"""Defines a rule: a function that yields faults, made a `Rule` by the decorator `rule`.
+
+Its name, severity and docstring document it.
+"""
 
 import inspect
 from collections.abc import Callable, Iterable
@@ -14,7 +17,10 @@ Severity = Literal["error", "warning", "note"]
 
 @dataclass(frozen=True)
 class Fault:
-    """What may be wrong with a variable. With `where`, it is a finding only if some row is so."""
+    """A possible problem that a rule reports about a variable.
+
+    With `where`, it is a finding only if some row is so.
+    """
 
     variable: str
     message: str
@@ -27,7 +33,10 @@ class Fault:
 
 
 class NotRun(Fault):
-    """Stands for a variable that the rule applies to and could not check. The message says why."""
+    """A rule's report that it applies to a variable and could not check it.
+
+    The message says why.
+    """
 
 
 Check = Callable[[Dataset], Iterable[Fault]]
@@ -35,6 +44,8 @@ Check = Callable[[Dataset], Iterable[Fault]]
 
 @dataclass(frozen=True)
 class Rule:
+    """A rule on data: its public ID, its usual severity, and the function that checks it."""
+
     id: str
     severity: Severity
     check: Check

@@ -1,4 +1,4 @@
-"""The columns, and what the file says of them."""
+"""Rules on a dataset's structure: its columns, and what the file says of them and of itself."""
 
 import re
 from collections import Counter

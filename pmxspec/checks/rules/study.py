@@ -1,4 +1,4 @@
-"""A dataset against its study's subjects, which are in ADSL or DM."""
+"""Rules that compare a dataset with its study's subjects, which are in ADSL or DM."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Each subject's records in pharmacometric data, taken together."""
+"""Rules on each subject's records in pharmacometric data, taken together."""
 
 import re
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Each value against its variable, and against the value-level row that its record meets."""
+"""Rules that test each value against its variable, and the value-level row that applies."""
 
 from collections.abc import Callable, Iterable, Iterator
 

@@ -1,4 +1,7 @@
-"""What a CSV file and a worksheet have in common: a header to find, and cells without types."""
+"""Reads the untyped cells of a CSV file or a worksheet as numbers or text.
+
+It also offers `header`, since both kinds of file have one to find.
+"""
 
 from collections.abc import Collection
 

@@ -1,4 +1,4 @@
-"""Reads a text file of any size and encoding in pieces of whole lines."""
+"""Reads a text file of any size and encoding in chunks of whole lines."""
 
 import codecs
 import re
@@ -15,12 +15,12 @@ from pmxspec.readers.text import is_mostly_utf8
 
 
 class NotUtf8(Exception):
-    """The file was only assumed to be UTF-8, and is not."""
+    """Raised when a file that was only assumed to be UTF-8 is not."""
 
 
 @dataclass
 class Chunks:
-    """Yields whole lines in UTF-8, each ending with LF or CR LF."""
+    """A text file as chunks of whole lines in UTF-8, each ending with LF or CR LF."""
 
     path: Path
     encoding: str

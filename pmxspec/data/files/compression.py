@@ -46,6 +46,8 @@ def is_compressed(path: Path) -> bool:
 
 
 class _Unpacked(io.RawIOBase):
+    """A stream of a compressed file's content, which stops at the limit on unpacked size."""
+
     def __init__(self, chunks: _Chunks, packed_size: int) -> None:
         self._chunks, self._rest, self._place = chunks, b"", 0
         by_ratio = max(limits.ALWAYS_UNPACKED_BYTES, limits.UNPACKING_RATIO * packed_size)

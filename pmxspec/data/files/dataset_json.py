@@ -1,4 +1,4 @@
-"""CDISC's Dataset-JSON 1.1: as JSON, as one row to a line, and that compressed.
+"""Reads and writes CDISC's Dataset-JSON 1.1: as JSON, as one row to a line, and that compressed.
 
 Version 1.0 is read too.
 """

@@ -1,4 +1,4 @@
-"""Dates and times as numbers, counted as SAS counts them, and as ISO 8601 text."""
+"""Converts dates and times between numbers, counted as SAS counts them, and ISO 8601 text."""
 
 import polars as pl
 

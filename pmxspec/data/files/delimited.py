@@ -1,4 +1,4 @@
-"""Delimited text, as spreadsheets, R and NONMEM's users write it.
+"""Reads delimited text, such as CSV, as spreadsheets, R and NONMEM's users write it.
 
 It is read in pieces. polars takes each that is regular; the csv module takes any other, and can
 say which line is wrong.
@@ -59,6 +59,8 @@ def read(path: Path, hints: Hints) -> Table:
 
 
 class _Reader:
+    """Reads one delimited file in one encoding: first its layout, and then its records."""
+
     def __init__(self, path: Path, hints: Hints, encoding: str) -> None:
         self.hints, self.encoding = hints, encoding
         self.pieces = Chunks(path, encoding, bool(hints.encoding), FIRST_PIECE, PIECE)

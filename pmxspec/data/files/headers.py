@@ -38,6 +38,8 @@ _ROWS_TRIED, _ROWS_QUOTED, _ROWS_BELOW = 10, 5, 3
 
 @dataclass(frozen=True)
 class Header:
+    """The header of a table: its columns' names and units, and where the data starts."""
+
     names: list[str]
     skipped: int
     """How many rows stand above the data."""

@@ -1,4 +1,4 @@
-"""What is peculiar to the files that NM-TRAN reads and that NONMEM's $TABLE writes."""
+"""Helpers for reading the files that NM-TRAN takes and that NONMEM's $TABLE writes."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -47,6 +47,8 @@ def in_doubt(given: str, name: str) -> ReadError:
 
 @dataclass
 class Reader:
+    """Turns the text columns of one file into numbers, by what is known of the whole file."""
+
     hints: Hints
     separator: str = ""
     """Empty for a worksheet."""
@@ -105,6 +107,8 @@ def _not_plain(texts: pl.Series) -> pl.Series:
 
 
 class _Column:
+    """One column of text, which is rewritten step by step until it reads as numbers."""
+
     def __init__(self, file: Reader, texts: pl.Series, odd: pl.Series) -> None:
         self.file, self.texts, self.name = file, texts, texts.name
         self.odd = odd

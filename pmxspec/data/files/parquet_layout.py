@@ -26,7 +26,7 @@ Struct = dict[int, Any]
 
 @dataclass
 class Stored:
-    """One column, in all row groups."""
+    """The size of one column, in all row groups."""
 
     values: int = 0
     unpacked: int = 0
@@ -71,6 +71,8 @@ def _add(page: Struct, column: Stored) -> None:
 
 
 class _Thrift:
+    """A reader of values in Thrift's compact protocol, from a place in the file."""
+
     def __init__(self, content: mmap.mmap, place: int) -> None:
         self.content, self.place = content, place
 

@@ -28,6 +28,8 @@ _NUMBERS = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL)
 
 @dataclass(frozen=True)
 class _Strings:
+    """A character vector, as its distinct strings and the place of each value among them."""
+
     distinct: list[bytes]
     """As they are stored: flags, length and text."""
     places: np.ndarray
@@ -46,7 +48,10 @@ class _Cells:
 
 
 class _Parser(ParserXDR):
-    """Reads a vector of strings without an object for each, which takes 400 bytes."""
+    """rdata's parser, with limits on size and a leaner way to read strings.
+
+    It reads a vector of strings without an object for each, which takes 400 bytes.
+    """
 
     def __init__(self, content: bytes) -> None:
         # Given bytes, the parser's stream shares them. Given a view, it would copy them.
@@ -92,6 +97,8 @@ class _Parser(ParserXDR):
 
 
 class File:
+    """A parsed .rds or .rda file: its root object, and the encoding of its strings."""
+
     def __init__(self, content: bytes, encoding: str) -> None:
         """`encoding` is the user's word on strings that R did not mark."""
         self.is_workspace = content.startswith(b"RD")

@@ -1,3 +1,5 @@
+"""Reads a SAS dataset (.sas7bdat), with the pyreadstat library."""
+
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any

@@ -17,6 +17,8 @@ _REMARK = re.compile(r"\s*[#@]|C\s|; ")
 
 @dataclass(frozen=True)
 class Separator:
+    """The separator of a delimited file, and how to rewrite lines that have several kinds."""
+
     sign: str
     rewrite: Callable[[bytes], bytes] = bytes
     """Makes `sign` the only separator in some lines."""

@@ -1,4 +1,4 @@
-"""SAS transport files: versions 5 and 8 are read, and version 5 is written.
+"""Reads SAS transport files (XPT) of versions 5 and 8, and writes version 5.
 
 The libraries that read them garble Windows-1252, or take a file that was cut off for a whole one.
 """
@@ -56,6 +56,8 @@ def read(path: Path, hints: Hints) -> Table:
 
 
 class _Decoder:
+    """Decodes a transport file's text: in the named encoding, else as UTF-8 or Windows-1252."""
+
     def __init__(self, named: str) -> None:
         self.named = named
         self.encoding = known_encoding(named) if named else "utf-8"

@@ -1,1 +1,5 @@
-"""The NONMEM file of a dataset. `layout` defines its form."""
+"""Writes a dataset as the data file that NONMEM reads.
+
+`layout` defines the file's form, `writing` writes it, and `texts` restores its texts when it is
+read back.
+"""

@@ -1,4 +1,4 @@
-"""How a dataset is laid out for NONMEM.
+"""Defines how a dataset is laid out for NONMEM.
 
 The control records, the file that pmxspec writes and the one that the generated programs write all
 follow this. The labels and limits are those of NONMEM 7's help for $INPUT, $DATA and $SIZES.
@@ -71,6 +71,8 @@ _VALUES = {
 
 
 class Layout:
+    """The layout of one specification's NONMEM file: its $INPUT labels and $DATA conditions."""
+
     def __init__(self, document: Document) -> None:
         self.columns = dataset.columns(document)
         self.moments = {

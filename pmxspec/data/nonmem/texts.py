@@ -1,4 +1,4 @@
-"""Gives the texts of a NONMEM file back the characters for which `_` stands.
+"""Restores the texts of a NONMEM file, in which `_` stands for characters that it cannot hold.
 
 Only a text that the specification knows can be restored. Any other stays as the file has it.
 """

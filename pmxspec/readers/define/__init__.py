@@ -1,4 +1,8 @@
-"""Reads Define-XML 1.0, 2.0 and 2.1, with analysis results metadata, valid or not."""
+"""Reads Define-XML 1.0, 2.0 and 2.1, with analysis results metadata, valid or not.
+
+`datasets`, `shared` and `results` each read a part of the file. `nodes` wraps its elements, and
+`definitions` resolves its OIDs.
+"""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Each ItemGroupDef, with its variables and their value-level rows."""
+"""Reads each ItemGroupDef as a dataset, with its variables and their value-level rows."""
 
 import re
 from collections.abc import Iterator
@@ -21,6 +21,8 @@ _QUALIFIER = re.compile(r"(\w\w)(?:TESTCD|S?CAT|SPEC|METHOD)")
 
 
 class Datasets:
+    """The reader of a file's ItemGroupDefs, which adds each to the package as a dataset."""
+
     def __init__(self, known: Definitions, *, first_version: bool) -> None:
         self.known, self.notes, self.first_version = known, known.notes, first_version
         self._items = 0

@@ -1,4 +1,4 @@
-"""What the elements of a define.xml refer to by OID."""
+"""Resolves the references that the elements of a define.xml make by OID."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -15,6 +15,8 @@ _KINDS = (
 
 
 class Definitions:
+    """An index of a file's definitions by kind and OID. It notes a reference to nothing."""
+
     def __init__(self, metadata: Node, assembly: PackageBuilder) -> None:
         self.assembly, self.notes = assembly, assembly.notes
         self.standards: dict[str, str] = {}

@@ -1,4 +1,4 @@
-"""Elements that remember what was asked of them, so that the rest can be reported."""
+"""Wraps XML elements to record what was read of them, so that the rest can be reported."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -12,7 +12,10 @@ _NAMES = ("oid", "id", "name", "codedvalue")
 
 
 class Node:
-    """Names are matched in any case, and in any version's namespace or none."""
+    """An XML element that records which of its attributes and children were read.
+
+    Names are matched in any case, and in any version's namespace or none.
+    """
 
     __slots__ = ("_asked", "_attributes", "_children", "_element", "_visited", "tag")
 

@@ -1,4 +1,4 @@
-"""Analysis results metadata: version 1.0 of the extension, and the draft that came before it."""
+"""Reads analysis results metadata: version 1.0 of the extension, and the draft before it."""
 
 from pmxspec.document import conditions
 from pmxspec.document.study import AnalysisDataset, Display, Result

@@ -1,4 +1,4 @@
-"""What a define.xml says once for all datasets: standards, documents, codelists and methods."""
+"""Reads what a define.xml says once for all datasets: standards, documents, codelists, methods."""
 
 from pmxspec.document import Codelist, Expression, Term, standards
 from pmxspec.document.study import Dictionary, SpareMethod, Standard, StudyFile

@@ -1,4 +1,4 @@
-"""PmWebSpec's download, its upload of variables, and its eSub file."""
+"""Reads PmWebSpec's CSV files: its download, its upload of variables, and its eSub file."""
 
 import csv
 import re
@@ -50,6 +50,8 @@ def record_structure(text: str) -> str:
 
 
 class _Reader:
+    """Reads the settings and the variables of one such file into a dataset."""
+
     def __init__(self, table: Table, lines: list[str], assembly: PackageBuilder) -> None:
         self.table, self.lines, self.assembly, self.notes = table, lines, assembly, assembly.notes
         self.dataset: DatasetBuilder = assembly.add_dataset("")

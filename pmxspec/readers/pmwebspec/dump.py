@@ -1,4 +1,4 @@
-"""The specifications in PmWebSpec's database, each with every version as a document."""
+"""Reads the specifications in a dump of PmWebSpec's database, with every version as a document."""
 
 import re
 from collections import defaultdict
@@ -20,6 +20,8 @@ _HISTORY = ("user_spec", "files", "signature", "approve_request")
 
 @dataclass(frozen=True)
 class File:
+    """A confirmation in PmWebSpec: its note, and the name and content of any attached file."""
+
     note: str
     name: str
     content: bytes
@@ -27,6 +29,8 @@ class File:
 
 @dataclass
 class Specification:
+    """A specification in the dump, with its versions, its draft and its history."""
+
     original_id: str
     created_by: str = ""
     versions: list[Document] = field(default_factory=list)
@@ -51,6 +55,8 @@ class Specification:
 
 @dataclass(frozen=True)
 class Dump:
+    """The specifications in a dump, and what else it holds that was not read."""
+
     specifications: list[Specification]
     orphans: list[str]
     """Rows that belong to no specification."""

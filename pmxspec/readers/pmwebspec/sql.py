@@ -1,4 +1,4 @@
-"""The rows in a dump by mysqldump, mariadb-dump or phpMyAdmin. No statement is ever run."""
+"""Parses the rows in a dump by mysqldump, mariadb-dump or phpMyAdmin. No statement is ever run."""
 
 import codecs
 import gzip
@@ -29,6 +29,8 @@ _LATIN1 = "".join(bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range
 
 @dataclass(frozen=True)
 class Row:
+    """A row of a table in the dump, with its line. A cell is decoded when it is asked for."""
+
     table: str
     line: int
     cells: dict[str, bytes]

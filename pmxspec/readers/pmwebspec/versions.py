@@ -1,4 +1,4 @@
-"""The rows of one version in PmWebSpec's tables, as a document."""
+"""Turns the rows of one version in PmWebSpec's tables into a document."""
 
 import re
 from collections import defaultdict
@@ -69,6 +69,8 @@ def text(row: Row, column: str, notes: Notes) -> str:
 
 
 class Version:
+    """The rows of one version of a specification, from which it builds the document."""
+
     def __init__(self, head: Row, number: int, rows: list[Row], notes: Notes) -> None:
         self.head, self.number, self.notes = head, number, notes
         self.rows: dict[str, list[Row]] = defaultdict(list)

@@ -1,4 +1,8 @@
-"""Reads a workbook in any of Pinnacle 21's layouts, or a workbook or table in a house style."""
+"""Reads a workbook in any of Pinnacle 21's layouts, or a workbook or table in a house style.
+
+`layout` lists the known sheets and headings, `contents` tells which sheet is which, and `book`
+holds them while `datasets`, `codelists`, `shared`, `results` and `own` read them.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 

@@ -1,4 +1,4 @@
-"""Which sheet is which, and the ways of reading that all sheets share."""
+"""Holds a workbook while it is read, with the helpers that the readers of all its sheets share."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
@@ -15,6 +15,8 @@ from pmxspec.readers.workbook.layout import Layout
 
 
 class Book:
+    """A workbook that is being read: its tables by kind, its notes, and the package so far."""
+
     def __init__(
         self,
         sheets: Sequence[Sheet],

@@ -1,4 +1,4 @@
-"""The sheets of codelists and dictionaries, and codes that are written in a variable's cell."""
+"""Reads the sheets of codelists and dictionaries, and codes written in a variable's cell."""
 
 from collections.abc import Iterable
 
@@ -18,6 +18,8 @@ _OF_THE_LIST = (
 
 
 class Codelists:
+    """Reads a workbook's codelists, and finds the one that a cell names."""
+
     def __init__(self, book: Book) -> None:
         self.book, self.lists = book, book.assembly.codelists
         self._copies: dict[str, str] = {}

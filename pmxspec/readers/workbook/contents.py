@@ -62,6 +62,8 @@ _OF_A_LOG = re.compile(
 
 @dataclass
 class Contents:
+    """A workbook's tables by kind, and the sheets that are not read."""
+
     tables: dict[Layout, list[Table]] = field(default_factory=lambda: {k: [] for k in layout.ALL})
     variables: list[Table] = field(default_factory=list)
     unread: list[tuple[Sheet, str]] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""The sheets of datasets, variables and value-level rows."""
+"""Reads the sheets of datasets, variables and value-level rows."""
 
 import re
 from collections.abc import Iterable
@@ -28,6 +28,8 @@ _NUMERIC_DATES = {
 
 
 class Datasets:
+    """Reads a workbook's datasets, with their variables and value-level rows, into the package."""
+
     def __init__(self, book: Book, where: WhereClauses) -> None:
         self.book, self.notes, self.where = book, book.notes, where
         self.items = Items(book)

@@ -1,4 +1,4 @@
-"""The cells that the row of a variable and a value-level row have in common."""
+"""Reads the cells that the row of a variable and a value-level row have in common."""
 
 import re
 from contextlib import suppress
@@ -38,6 +38,8 @@ _NAME_OF_A_LIST = re.compile(r"[(\[]?[A-Za-z_$][\w.$-]+[)\]]?")
 
 
 class Items:
+    """Reads a variable or a value-level row, with its codelist, origins and method."""
+
     def __init__(self, book: Book) -> None:
         self.book, self.notes, self.codelists = book, book.notes, Codelists(book)
 

@@ -17,6 +17,8 @@ OF_CODES = ("codelist", "code", "decode")
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """A kind of sheet: its usual names, the field for each heading, and the fields it needs."""
+
     names: frozenset[str]
     """What such a sheet is usually called."""
     fields: Mapping[str, str]

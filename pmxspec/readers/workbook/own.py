@@ -1,4 +1,4 @@
-"""The sheets in which pmxspec writes what Pinnacle 21's layout has no place for."""
+"""Reads the sheets in which pmxspec writes what Pinnacle 21's layout has no place for."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""The sheets of analysis results metadata."""
+"""Reads the sheets of analysis results metadata."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Which rows of a table are variables, and which only go on with the row above."""
+"""Tells which rows of a table are variables, and which only continue the row above."""
 
 import re
 

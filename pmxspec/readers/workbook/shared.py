@@ -1,4 +1,4 @@
-"""The sheets that speak for all datasets: the study, its documents, comments and methods."""
+"""Reads the sheets that apply to all datasets: the study, its documents, comments and methods."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Sheets that hold several tables, one below the other."""
+"""Splits a sheet that holds several tables, one below the other, and finds their captions."""
 
 import re
 from collections.abc import Iterator, Sequence

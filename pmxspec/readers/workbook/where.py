@@ -1,4 +1,4 @@
-"""Conditions, whether they are written in their cell or listed on a sheet under an ID."""
+"""Reads where clauses, whether they are written in their cell or listed on a sheet under an ID."""
 
 from pmxspec.document import Condition, conditions
 from pmxspec.readers.tables import Record
@@ -7,6 +7,8 @@ from pmxspec.readers.workbook.book import Book
 
 
 class WhereClauses:
+    """Turns a cell into conditions, looking up any IDs on the sheet of where clauses."""
+
     def __init__(self, book: Book) -> None:
         self.book = book
         self._rows: dict[str, list[Record]] = {}

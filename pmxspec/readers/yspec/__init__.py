@@ -1,4 +1,7 @@
-"""Reads the YAML of the R package yspec, with the files that it names."""
+"""Reads the YAML of the R package yspec, with the files that it names.
+
+`files` resolves its imports and lookups, and `columns` makes a variable of each column.
+"""
 
 import re
 from pathlib import PurePath

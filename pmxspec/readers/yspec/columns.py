@@ -1,4 +1,4 @@
-"""One of yspec's columns as a variable, with its codelist."""
+"""Reads one of yspec's columns as a variable, with its codelist."""
 
 import re
 from dataclasses import replace

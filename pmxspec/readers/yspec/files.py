@@ -1,4 +1,4 @@
-"""A file's columns, with those that it imports and what each looks up."""
+"""Loads a yspec file's columns, with those that it imports and what each looks up."""
 
 import re
 from dataclasses import dataclass, replace
@@ -15,6 +15,8 @@ _GLUE = re.compile(r"<<\s*([\w.]+)\s*>>")
 
 @dataclass(frozen=True)
 class Column:
+    """A column as a yspec file defines it, with its fields still as YAML."""
+
     name: str
     place: str
     fields: dict[str, Node]
@@ -27,6 +29,8 @@ class Column:
 
 @dataclass(frozen=True)
 class File:
+    """A parsed yspec file: its SETUP__ block and its columns."""
+
     setup: dict[str, Node]
     columns: dict[str, Column]
 

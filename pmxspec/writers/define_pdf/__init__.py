@@ -1,4 +1,8 @@
-"""define.pdf: what Define-XML says, to be read, with a bookmark for each variable and codelist."""
+"""Writes define.pdf: what Define-XML says, with a bookmark for each variable and codelist.
+
+It is meant to be read by people. `items` makes the tables of one dataset, and `study` the sections
+of a whole study.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The tables of one dataset: what it is, its variables, value-level rows, codelists and flags."""
+"""Makes one dataset's tables: its details, variables, value-level rows, codelists and flags."""
 
 from collections.abc import Callable, Iterator
 
@@ -18,6 +18,8 @@ _CODES_IN_PLACE = 150
 
 
 class Items:
+    """Makes the blocks that describe one dataset in define.pdf."""
+
     def __init__(
         self,
         document: Document,

@@ -1,4 +1,4 @@
-"""The sections of a whole study's define.pdf."""
+"""Makes the sections of a whole study's define.pdf."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

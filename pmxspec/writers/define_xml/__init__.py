@@ -1,4 +1,8 @@
-"""Define-XML 2.1, for a study or for the one dataset of a specification."""
+"""Writes Define-XML 2.1, for a study or for the one dataset of a specification.
+
+`groups` writes the datasets, `items` their variables, `shared` what they share, and `results` the
+analysis results. `definitions` collects all of it, and `elements` makes the XML.
+"""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The definitions of one MetaDataVersion. Each is made when it is first referred to."""
+"""Collects the definitions of one MetaDataVersion. Each is made when it is first referred to."""
 
 import re
 from collections.abc import Sequence
@@ -16,6 +16,8 @@ _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 
 
 class Definitions:
+    """The definitions that have been made so far. It gives each an OID of its own."""
+
     def __init__(self, study: Study, warn: Warn) -> None:
         self.study, self.warn, self.shared = study, warn, Shared(warn)
         self.standards = {

@@ -1,4 +1,4 @@
-"""Building blocks of a Define-XML file."""
+"""Helpers that make the XML elements, texts and OIDs of a Define-XML file."""
 
 import re
 from functools import cache

@@ -1,4 +1,4 @@
-"""A document as one ItemGroupDef."""
+"""Writes one dataset as an ItemGroupDef."""
 
 from urllib.parse import quote
 

@@ -1,4 +1,4 @@
-"""Variables and value-level rows, with their origins, methods and conditions."""
+"""Writes variables and value-level rows as ItemDefs, with their origins, methods and conditions."""
 
 from pmxspec.derivations.explain import CONTEXT, Explanation, context
 from pmxspec.document import Document, FurtherOrigin, ValueLevel, Variable

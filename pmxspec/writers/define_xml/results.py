@@ -1,4 +1,4 @@
-"""Analysis results metadata."""
+"""Writes the analysis results metadata of a Define-XML file."""
 
 from pmxspec.document import conditions
 from pmxspec.document.study import AnalysisDataset, Display, Result

@@ -1,4 +1,4 @@
-"""What datasets share: standards, documents, codelists and methods."""
+"""Writes what the datasets of a Define-XML file share: standards, documents, codelists, methods."""
 
 import re
 from collections import Counter

@@ -1,4 +1,4 @@
-"""The specification as a Word document."""
+"""Writes a specification as a Word document, with the help of `styles` and `tables`."""
 
 from io import BytesIO
 from typing import Any

@@ -1,4 +1,7 @@
-"""Word tables. Rows are copies of one pattern: python-docx's cell objects are too slow for them."""
+"""Adds tables to a Word document.
+
+Rows are copies of one pattern: python-docx's cell objects are too slow for them.
+"""
 
 from collections.abc import Sequence
 from copy import deepcopy

@@ -1,4 +1,4 @@
-"""The outline as HTML: a fragment for the review page, and a whole page for the PDF."""
+"""Writes a specification as HTML: a fragment for the review page, and a whole page for the PDF."""
 
 from collections.abc import Callable
 from pathlib import Path

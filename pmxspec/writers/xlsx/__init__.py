@@ -1,4 +1,7 @@
-"""A workbook in Pinnacle 21's layout for Define-XML 2.1, with columns and sheets of ours."""
+"""Writes a workbook in Pinnacle 21's layout for Define-XML 2.1, with columns and sheets of ours.
+
+`datasets` and `study` make the rows, `writer` holds what they share, and `sheets` writes the file.
+"""
 
 from pmxspec.document import Edition, Package, StudyEdition
 from pmxspec.writers.merging import Warn

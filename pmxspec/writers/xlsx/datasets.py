@@ -1,4 +1,4 @@
-"""The rows of one dataset, its variables and their value-level rows."""
+"""Makes the workbook's rows for one dataset, its variables and their value-level rows."""
 
 from pmxspec.document import (
     FLAG_CODES,
@@ -28,6 +28,8 @@ _EVERYDAY = ("Unit", "Rounding", "Missing Value", "Source Data")
 
 
 class DatasetRows:
+    """Adds the rows of one dataset to the workbook's sheets."""
+
     def __init__(self, writer: Writer, document: Document, edition: Edition) -> None:
         """`document` is that of the edition, perhaps repaired."""
         self.writer, self.add, self.edition = writer, writer.sheets.add, edition

@@ -1,4 +1,4 @@
-"""The sheets of the workbook: Pinnacle 21's columns, then those of ours that are in use."""
+"""Writes the sheets of the workbook: Pinnacle 21's columns, then those of ours that are in use."""
 
 import io
 from collections.abc import Mapping, Sequence
@@ -38,6 +38,8 @@ _WIDEST = 60
 
 
 class Sheets:
+    """Collects the headings and rows of each sheet, and writes them as an .xlsx file."""
+
     def __init__(self) -> None:
         self.headings = {name: columns.split(", ") for name, columns in _PINNACLE.items()}
         self.rows: dict[str, list[Row]] = {name: [] for name in _PINNACLE}

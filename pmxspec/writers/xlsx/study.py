@@ -1,4 +1,4 @@
-"""The rows that are not of one dataset: the study, codelists, methods and analysis results."""
+"""Makes the rows that are not of one dataset: the study, codelists, methods, analysis results."""
 
 from pmxspec.document import conditions, links, standards
 from pmxspec.document.study import Result

@@ -1,4 +1,4 @@
-"""What the rows of all sheets share: IDs for comments, codelists and methods, and links."""
+"""Holds what the rows of all sheets share: IDs for comments, codelists and methods, and links."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,8 @@ from pmxspec.writers.xlsx.sheets import Row, Sheets
 
 
 class Writer:
+    """A workbook that is being written: its sheets, its comments, and what its datasets share."""
+
     def __init__(self, study: Study, warn: Warn) -> None:
         self.study, self.sheets, self.shared = study, Sheets(), Shared(warn)
         self.twins: dict[str, str] = {}

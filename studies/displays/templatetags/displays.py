@@ -1,3 +1,5 @@
+"""A template tag that shows the downloads of a display set."""
+
 from typing import Any
 
 from django import template
