@@ -1,4 +1,4 @@
-"""Which servers' certificates are trusted. The command uses it too, so it holds no Django."""
+"""The TLS context for outgoing connections, which decides whose certificates are trusted."""
 
 import ssl
 

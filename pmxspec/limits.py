@@ -1,6 +1,7 @@
-"""How large input may be, and what it may expand to. docs/limits.md states the same for users.
+"""The limits on the size of input, and on what it may expand to.
 
-Importing this loads nothing of the project, so every package can use it.
+docs/limits.md states the same for users. Importing this loads nothing else of the project, so every
+package can use it.
 """
 
 import math

@@ -1,3 +1,5 @@
+"""Finds and reads the YAML files of the built-in templates and examples."""
+
 from functools import cache
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,7 @@
-"""Complete specifications for the demo and the command line, each as changes to a template."""
+"""Loads the example specifications for the demo and the command line.
+
+Each is stored as changes to a template, or to the standard displays.
+"""
 
 from typing import Any
 

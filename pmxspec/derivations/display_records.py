@@ -1,4 +1,4 @@
-"""Which records a display reads, as mappings, so that every back end selects the same ones."""
+"""Selects a display's records by means of mappings, so that every back end gets the same ones."""
 
 import re
 from collections import defaultdict
@@ -29,7 +29,10 @@ Types = dict[str, dict[str, bool]]
 
 
 class Selection:
-    """Its recipe makes SUBJECTS, and a table for each section."""
+    """The subjects, records and columns that one display reads.
+
+    Its recipe makes SUBJECTS, and a table for each section.
+    """
 
     def __init__(self, document: Document, shell: Shell) -> None:
         self.document, self.shell, self.path = document, shell, f"displays.{shell.id}"

@@ -1,4 +1,4 @@
-"""What the formulas of a document say, in words, for documents and definition files."""
+"""Explains a specification's formulas and mappings in words, for documents and definition files."""
 
 from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.plan import Computation, Plan
@@ -11,7 +11,10 @@ CONTEXT = "pmxspec formula"
 
 
 class Explanation:
-    """A formula with an error has no words, only its text."""
+    """The descriptions in words of one document's formulas, flags and methods.
+
+    A formula with an error has no words, only its text.
+    """
 
     def __init__(self, document: Document) -> None:
         self.document, self.plan = document, Plan(document)

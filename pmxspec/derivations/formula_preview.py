@@ -1,4 +1,4 @@
-"""One formula of a document, tried on a few records that its author makes up."""
+"""The editor's preview of a formula, on a few records that its author makes up."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ RECORDS = 3
 
 @dataclass(frozen=True)
 class Input:
+    """A variable that the formula reads, with the text that was typed for each record."""
+
     column: Column
     typed: list[str]
 
@@ -24,7 +26,10 @@ class Input:
 
 
 class FormulaPreview:
-    """`target` is the variable that the formula gives; a flag's condition has none."""
+    """One formula, compiled and ready to be evaluated on the values that were typed.
+
+    `target` is the variable that the formula gives; a flag's condition has none.
+    """
 
     def __init__(self, plan: Plan, text: str, target: str | None, typed: Mapping[str, str]) -> None:
         column = plan.scope.columns.get(target or "")

@@ -1,4 +1,4 @@
-"""Which variable depends on which, laid out from left to right."""
+"""Lays out the graph of which variable depends on which, from left to right."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -14,6 +14,8 @@ _GAP, _DOWN = 76, 30
 
 @dataclass(frozen=True)
 class Box:
+    """A variable or source column in the graph, with its position and the names that it needs."""
+
     name: str
     x: int
     y: int
@@ -23,6 +25,8 @@ class Box:
 
 
 class Graph:
+    """A dependency graph that is laid out for SVG, as boxes and the arrows between them."""
+
     height = 22
 
     def __init__(self, needs: Mapping[str, list[str]], paths: Mapping[str, str]) -> None:

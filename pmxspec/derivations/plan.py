@@ -1,4 +1,4 @@
-"""All the formulas of a document, checked and put in the order in which they can be worked out."""
+"""Compiles all the formulas of a document, and puts them in the order of their dependencies."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -28,6 +28,8 @@ _NO_HOLDER = "no variable holds them. Add FLGREAS, or give a variable the codeli
 
 @dataclass(frozen=True)
 class Problem:
+    """An error or warning about a formula or a mapping, at the path of its cell."""
+
     severity: Literal["error", "warning"]
     rule: str
     path: str
@@ -39,7 +41,7 @@ class Problem:
 
 @dataclass
 class Computation:
-    """How one variable is worked out. Its last step gives it its value."""
+    """The compiled steps that work out one variable. The last gives it its value."""
 
     variable: Variable
     formulas: dict[str, str] = field(default_factory=dict)
@@ -55,6 +57,8 @@ class Computation:
 
 
 class Plan:
+    """A document's formulas and flag conditions, compiled and in order, with their problems."""
+
     def __init__(self, document: Document) -> None:
         self.document = document
         self.problems: list[Problem] = []

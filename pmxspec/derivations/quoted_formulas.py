@@ -1,6 +1,7 @@
-"""Library formulas that a method only quotes, as the methods of an imported define.xml do.
+"""Finds and marks the doubtful quotations of library formulas in a document's methods.
 
-A quotation is text and is never run, but it names a version and its citation all the same.
+The methods of an imported define.xml only quote a formula. A quotation is text and is never run,
+but it names a version and its citation all the same.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""What the editor offers to write: names, and calls with their inputs bound by meaning."""
+"""The formula editor's suggestions: names, and calls with their inputs bound by meaning."""
 
 import re
 from dataclasses import dataclass, replace
@@ -29,6 +29,8 @@ _USUAL_NAMES = {
 
 @dataclass(frozen=True)
 class Suggestion:
+    """One suggestion: the name and hint that are shown, and the text that it writes."""
+
     name: str
     hint: str
     text: str

@@ -1,4 +1,4 @@
-"""The lines that each kind of section has, and how their numbers are written."""
+"""The lines of statistics in each kind of section, and the formatting of their numbers."""
 
 import math
 import string

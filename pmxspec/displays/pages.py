@@ -1,4 +1,4 @@
-"""Sheets broken into pages of a fixed-width font, so that every format has the same pages."""
+"""Breaks displays into pages of a fixed-width font, so that every format has the same pages."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -28,7 +28,10 @@ _METHODS = {
 
 @dataclass(frozen=True)
 class Page:
-    """Every text is broken into lines already. Widths are in letters."""
+    """One page of a display, ready to be written in any format.
+
+    Every text is broken into lines already. Widths are in letters.
+    """
 
     shell: Shell
     top: str
@@ -51,6 +54,8 @@ class Page:
 
 @dataclass(frozen=True)
 class Entry:
+    """A display's entry in the table of contents."""
+
     anchor: str
     name: str
     title: str
@@ -59,6 +64,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Book:
+    """A whole document of displays: its title, table of contents, footer and pages."""
+
     title: str
     about: list[str]
     footer: str

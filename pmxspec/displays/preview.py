@@ -1,4 +1,4 @@
-"""Mock-ups as HTML, as far as a draft allows."""
+"""Previews the mock-ups of a draft as HTML, as far as the draft allows."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The numbers of a display, by SAS's conventions. One that does not exist is NaN."""
+"""Computes the statistics of a display, by SAS's conventions. One that does not exist is NaN."""
 
 import warnings
 from collections.abc import Sequence
@@ -76,6 +76,8 @@ def differences(
 
 @dataclass(frozen=True)
 class Curve:
+    """One group's Kaplan-Meier curve, with the number at risk at each tick of the time axis."""
+
     times: Array
     survival: Array
     censored: Array

@@ -1,4 +1,4 @@
-"""One display's rows: with the data's numbers, or without data as a mock-up."""
+"""Makes one display's rows: with the data's numbers, or without data as a mock-up."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -27,7 +27,10 @@ _DATE_RANGE = (-131_487, 379_852)  # The years 1600 to 2999.
 
 
 class Row(NamedTuple):
-    """A heading has no cells. In a listing, the label is the first column."""
+    """One row of a display: its depth of indentation, its label and its cells.
+
+    A heading has no cells. In a listing, the label is the first column.
+    """
 
     depth: int
     label: str
@@ -35,6 +38,8 @@ class Row(NamedTuple):
 
 
 class Number(NamedTuple):
+    """One unrounded result or listed value, with what identifies it in the CSV of results."""
+
     section: int
     by: str
     variable: str
@@ -46,6 +51,8 @@ class Number(NamedTuple):
 
 @dataclass
 class Sheet:
+    """One display before it is broken into pages: its headings, rows, results and warnings."""
+
     shell: Shell
     headings: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
@@ -81,6 +88,8 @@ def ordered(levels: pl.Series) -> list[str]:
 
 
 class _Work:
+    """Fills one display's `Sheet`, section by section."""
+
     def __init__(self, selection: Selection, tables: Mapping[str, pl.DataFrame] | None) -> None:
         self.selection, self.tables, self.shell = selection, tables, selection.shell
         self.sheet = Sheet(self.shell, is_mock=tables is None)

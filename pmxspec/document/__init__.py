@@ -1,4 +1,10 @@
-"""The specification as plain data, with its rules. Nothing here imports Django."""
+"""The data model of a specification, and what can be worked out from the model alone.
+
+`model` has `Document`, whose parts are in `variables`, `mappings`, `formulas`, `displays` and
+`study_details`. `canonical` writes and hashes its JSON, `edition` adds its history and signatures,
+`cells` reads it as text, and `diff` compares two. Its rules are in `pmxspec.validation`, and its
+edits in `pmxspec.editing`.
+"""
 
 from pmxspec.document.conditions import Condition
 from pmxspec.document.edition import (

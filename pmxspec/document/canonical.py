@@ -1,4 +1,4 @@
-"""The one way in which a document is written as JSON, hashed and read back."""
+"""A document's canonical JSON: the one way in which it is written, hashed and read back."""
 
 import hashlib
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""A document seen as text cells, each with a path such as `variables.<row id>.label`."""
+"""Reads and changes a document as text cells, each with a path: `variables.<row id>.label`."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -42,7 +42,10 @@ _LINE_ENDS = re.compile(r"\r\n?|[\x0b\x0c\x85\u2028\u2029]")
 
 
 class BadCell(Exception):
-    """A path leads nowhere, or a text does not fit its cell. The message is for the author."""
+    """The error for a path that leads nowhere, a text that does not fit, or a refused edit.
+
+    The message is for the author.
+    """
 
 
 @cache

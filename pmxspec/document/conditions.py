@@ -1,4 +1,4 @@
-"""Which records something applies to, and the notation `PARAMCD IN (A, B) and DTYPE EQ LOCF`."""
+"""Conditions that select records, and their notation: `PARAMCD IN (A, B) and DTYPE EQ LOCF`."""
 
 import re
 from collections.abc import Sequence

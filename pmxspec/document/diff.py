@@ -1,4 +1,4 @@
-"""What differs between two documents, cell by cell and in the words that people use."""
+"""Compares two documents cell by cell, and describes each change in the words that people use."""
 
 import re
 from collections import Counter
@@ -101,6 +101,8 @@ def compare(old: Document, new: Document) -> list[Change]:
 
 
 class _Comparison:
+    """Walks two documents side by side, pairing their rows and yielding the changes."""
+
     def __init__(self, old: Document, new: Document) -> None:
         self.old, self.new = old, new
         self.related = old.info.spec_id == new.info.spec_id

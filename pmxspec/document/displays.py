@@ -1,4 +1,4 @@
-"""Tables, listings and figures, and what a set of them defines once."""
+"""The model of a display set: shells of tables, listings and figures, and what they share."""
 
 import re
 from typing import Literal

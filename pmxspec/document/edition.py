@@ -1,4 +1,4 @@
-"""A document together with what is recorded about it: all that a renderer is given."""
+"""Editions: documents with their history and signatures, which is all that a writer is given."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
@@ -62,7 +62,11 @@ class SignatureBlock:
 
 @dataclass(frozen=True)
 class Edition:
-    """`content` is the JSON exactly as stored. A file carries no history and no signature."""
+    """A document as it is exported, together with its history and signatures.
+
+    `content` is the JSON exactly as stored. One that is read from a file has no history and no
+    signature.
+    """
 
     content: str
     history: tuple[HistoryEntry, ...] = ()
@@ -127,7 +131,7 @@ class Edition:
 
 @dataclass(frozen=True)
 class StudyPart:
-    """Something that goes into a study's export and is signed by itself."""
+    """A dataset or document that goes into a study's export and is signed by itself."""
 
     name: str
     edition: Edition

@@ -1,4 +1,7 @@
-"""A library formula. A document holds a copy of each that it calls, and is signed with it."""
+"""The model of a library formula.
+
+A document holds a copy of each that it calls, and is signed with it.
+"""
 
 from dataclasses import dataclass
 from enum import StrEnum

@@ -1,4 +1,4 @@
-"""Pointers into a study's documents, and the notation `ADRG (4 7); SAP (12-15: Methods)`."""
+"""References to a study's documents, and their notation: `ADRG (4 7); SAP (12-15: Methods)`."""
 
 import re
 from collections.abc import Sequence

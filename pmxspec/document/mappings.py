@@ -1,4 +1,7 @@
-"""How the dataset's records are made from its sources, in no programming language."""
+"""The model of sources and mappings: the steps that make a dataset's records.
+
+They are stated in no programming language.
+"""
 
 from typing import Literal
 

@@ -1,4 +1,4 @@
-"""Which row of one table is which row of another."""
+"""Pairs the rows of two tables by their ids, names and likeness, and finds those that moved."""
 
 from bisect import bisect_left
 from collections import defaultdict, deque

@@ -1,4 +1,4 @@
-"""The content of one specification, which describes a dataset or is a document of a study."""
+"""The model of a specification, which describes a dataset or is a document of a study."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""What stands in the way of stacking the datasets of several specifications."""
+"""Finds the differences between specifications that stand in the way of pooling their datasets."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -16,7 +16,10 @@ Codes = Sequence[Mapping[str, str] | None]
 
 @dataclass(frozen=True)
 class Obstacle:
-    """`values` has one entry for each document, None where it says nothing on the subject."""
+    """A difference between specifications that matters when their datasets are pooled.
+
+    `values` has one entry for each document, None where it says nothing on the subject.
+    """
 
     blocks: bool
     """Stacked as they are, the datasets would be wrong. Otherwise somebody has to decide."""

@@ -1,4 +1,4 @@
-"""How text is written into a CSV cell so that no spreadsheet runs it as a formula."""
+"""Escapes the text of a CSV cell, so that no spreadsheet runs it as a formula."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The names of CDISC's standards, which each file spells in its own way."""
+"""Parses and normalises the names of CDISC's standards, which each file spells in its own way."""
 
 import re
 

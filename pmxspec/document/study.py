@@ -1,4 +1,4 @@
-"""A study's details together with its datasets."""
+"""The model of a whole study: its details together with its datasets."""
 
 from typing import Literal
 

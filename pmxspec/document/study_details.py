@@ -1,4 +1,4 @@
-"""A study's details: what a define.xml says above its datasets."""
+"""The model of a study's details: what a define.xml says above its datasets."""
 
 from typing import Literal
 

@@ -1,4 +1,4 @@
-"""A text as a file, and the hashes that the file may have once somebody has saved it."""
+"""Normalises a text for saving as a file, and gives the hashes that the saved file may have."""
 
 import re
 from itertools import product

@@ -1,7 +1,7 @@
-"""What a reader did not understand of a variable.
+"""The fields of a variable that a reader did not understand.
 
-It stays in the document, among the variable's other attributes, so that every later use can say
-so. It is settled when the author fills in the field or deletes the attribute.
+Their text stays in the document, among the variable's other attributes, so that every later use can
+say so. It is settled when the author fills in the field or deletes the attribute.
 """
 
 from functools import cache
@@ -21,6 +21,8 @@ _TITLES = {DEFINITION: "Definition", RANGE: "Range"}
 
 
 class Unread(NamedTuple):
+    """One field that a reader did not understand, with the text that the file gave for it."""
+
     field: str
     """A field of the variable, such as `codelist`, `type` or `minimum`, or else `DEFINITION`."""
     title: str

@@ -1,4 +1,4 @@
-"""Variables and their codelists, with all that Define-XML needs to know about them."""
+"""The model of variables and codelists, with all that Define-XML needs to know about them."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -123,7 +123,10 @@ class Expression(Row):
 
 
 class MethodDetails(Row):
-    """What Define-XML knows of a method besides its words. Equal IDs mean one shared method."""
+    """The fields that Define-XML has for a method besides its description.
+
+    Equal IDs mean one shared method.
+    """
 
     method_id: Line = for_interchange("", "Method ID")
     method_name: Line = for_interchange("", "Method name")
@@ -140,7 +143,7 @@ class FurtherOrigin(Row):
 
 
 class Item(MethodDetails):
-    """What a variable and a value-level row have in common: one ItemDef of Define-XML."""
+    """The base class of a variable and a value-level row: one ItemDef of Define-XML."""
 
     label: Line = Field("", title="Label")
     data_type: DataType = Field("", title="Data type")

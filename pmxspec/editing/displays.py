@@ -1,4 +1,4 @@
-"""What a display set takes from the standard library and from its study's datasets."""
+"""Fills a display set from the library of standard displays and from its study's datasets."""
 
 from collections.abc import Collection, Mapping
 

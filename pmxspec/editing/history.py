@@ -1,4 +1,4 @@
-"""Undo and redo. A step keeps only the sections and rows that it changed, as JSON."""
+"""The patches behind undo and redo. Each holds only the changed sections and rows, as JSON."""
 
 from typing import Any
 

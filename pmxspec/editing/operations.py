@@ -25,7 +25,10 @@ _NAMES_A_VARIABLE = ((Variable, "name"), (Variable, "twin"), (Derivation, "varia
 
 @dataclass(frozen=True)
 class Context:
-    """What an edit may draw on besides the document, fetched only by those that need it."""
+    """The scope of an edit, and what it may draw on besides the document.
+
+    Each resource is a function, so that it is fetched only by the edits that need it.
+    """
 
     template: Callable[[], Document] = Document
     files: Callable[[], Mapping[int, AttachedFile]] = dict
@@ -43,6 +46,8 @@ class Context:
 
 
 class Operation(BaseModel):
+    """The base class of the edits. A subclass has an `op` that names it in JSON."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     step: RowId | None = None

@@ -1,4 +1,7 @@
-"""Whatever names a variable follows it when it is renamed. Prose is left as it was written."""
+"""Updates the references to a renamed variable, population or subtitle.
+
+Prose is left as it was written.
+"""
 
 import re
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""What carries over from one specification into another."""
+"""Reuses another specification: as the start of a new one, or by copying single rows."""
 
 from pmxspec.document.base import Row, appended
 from pmxspec.document.cells import BadCell

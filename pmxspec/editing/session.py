@@ -18,12 +18,16 @@ UNDO_STEPS = 100
 
 
 class Step(TypedDict):
+    """An entry on the undo or redo stack: the id of a group of edits, and its reversing patch."""
+
     step: str
     patch: history.Patch
 
 
 @dataclass
 class Session(Generic[P]):
+    """A document that is being edited, with its undo and redo stacks."""
+
     document: P
     undo: list[Step] = field(default_factory=list)
     redo: list[Step] = field(default_factory=list)

@@ -1,8 +1,9 @@
-"""A template is a document that lists all that a specification may start with or take up.
+"""Starts a specification from a template, and adds the template's optional rows to it.
 
-Its required variables and flags start every specification, with its sort keys and all that the
-flags fill and read. The others are on offer, and arrive with their twin, their group, their
-codelist, their default formula and what that reads. Its guidance never enters a specification.
+A template is a document that lists all that a specification may start with or take up. Its required
+variables and flags start every specification, with its sort keys and all that the flags fill and
+read. The others are on offer, and arrive with their twin, their group, their codelist, their
+default formula and what that reads. Its guidance never enters a specification.
 """
 
 from collections.abc import Callable, Iterable

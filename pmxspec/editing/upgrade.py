@@ -1,4 +1,4 @@
-"""Taking up a newer version of a template without losing what the author wrote."""
+"""Upgrades a specification to a newer version of its template, keeping what the author wrote."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -1,4 +1,8 @@
-"""The formats that a specification can be written in."""
+"""The register of the formats that a specification can be exported in.
+
+Each `Format` loads its module of `pmxspec.writers` or `pmxspec.programs`. `display_outputs` has the
+formats of a display set, and `revision` merges an edited export back into its draft.
+"""
 
 import re
 from dataclasses import dataclass, replace
@@ -17,6 +21,8 @@ _PROGRAMS = ("sas", "r", "python", "nonmem")
 
 @dataclass(frozen=True)
 class Written:
+    """The content of an exported file, with the warnings that writing it gave."""
+
     content: bytes
     warnings: tuple[str, ...] = ()
     """Each repair that the format called for, and each conflict between datasets."""
@@ -24,6 +30,8 @@ class Written:
 
 @dataclass(frozen=True)
 class Format:
+    """An export format, which renders a specification and names the file."""
+
     key: str
     title: str
     extension: str

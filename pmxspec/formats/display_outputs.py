@@ -1,4 +1,4 @@
-"""Everything that a display set can be written as."""
+"""Exports a display set: as mock-ups, results, a reporting grid or programs."""
 
 import csv
 import io

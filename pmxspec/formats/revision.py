@@ -1,4 +1,4 @@
-"""Bringing what was changed in a file back to the draft that it came from.
+"""Merges the changes that were made in an exported file back into the draft that it came from.
 
 No format holds all of a document, and some add what they infer. So the draft is first written in
 the file's format and read again; only where the file differs from that has somebody changed it.
@@ -38,6 +38,8 @@ _NOT_FROM_FILES = ("formulas", "confirmations")
 
 @dataclass(frozen=True)
 class Revision:
+    """A draft with a file's changes merged in, and the notes on reading and merging the file."""
+
     document: Document
     notes: tuple[Note, ...]
 
@@ -82,6 +84,8 @@ def _as_read_back(document: Document, format_: str) -> Document:
 
 
 class _Merge:
+    """A three-way merge of the draft, its export as read back, and the edited file."""
+
     def __init__(
         self, own: Document, base: Document, edited: Document, notes: Notes, reading: Reading
     ) -> None:

@@ -1,4 +1,4 @@
-"""Working out one formula on values that somebody has typed."""
+"""Evaluates one formula on values that somebody has typed, as `pmxspec calc` does."""
 
 import re
 from collections.abc import Iterable, Mapping

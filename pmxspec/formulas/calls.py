@@ -1,4 +1,4 @@
-"""Calls: to the language's own functions, and to library formulas, whose inputs are bound here."""
+"""Compiles calls to built-in functions and to library formulas, whose inputs it binds."""
 
 import re
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Reading codelists: what a code stands for, whichever code a specification has chosen."""
+"""Looks up what a codelist's codes stand for, whichever codes a specification has chosen."""
 
 import re
 from collections.abc import Callable
@@ -21,7 +21,10 @@ Pairs = tuple[tuple[Value, Value], ...]
 
 
 class Unclear(Exception):
-    """Completes the sentence "The codelist X …"."""
+    """The error for a codelist that gives no single answer to a look-up.
+
+    Its message completes the sentence "The codelist X …".
+    """
 
 
 def code(term: Term, type_: Type) -> Value:

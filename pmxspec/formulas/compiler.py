@@ -37,7 +37,10 @@ _CALLED: dict[Type, str] = {
 
 @dataclass(frozen=True)
 class Scope:
-    """What a formula may refer to. The keys of `columns` are in upper case."""
+    """The columns, functions and codelists that a formula may refer to.
+
+    The keys of `columns` are in upper case.
+    """
 
     columns: Mapping[str, Column]
     call: Callable[["Compiler", Syntax, "Wanted | None"], Node]
@@ -62,21 +65,26 @@ class Scope:
 
 @dataclass(frozen=True)
 class Wanted:
-    """The unit that a place expects. An input is `strict`: what has no known unit is refused."""
+    """The variable or input that a value is meant for, and so the unit that it must have.
+
+    An input is `strict`: what has no known unit is refused.
+    """
 
     column: Column
     strict: bool = False
 
 
 class UnitMismatch(FormulaError):
-    """A variable would get values that are not in its unit. It is a warning that stops a build."""
+    """The warning that a variable would get values in another unit. It stops a build."""
 
 
 class UnitDoubt(FormulaError):
-    """A variable may get values that are not in its unit. A build repeats the warning."""
+    """The warning that a variable may get values in another unit. A build repeats it."""
 
 
 class Compiler:
+    """Compiles formulas to core nodes, collecting their steps, notes and warnings."""
+
     def __init__(self, scope: Scope, target: Column | None = None) -> None:
         self.scope, self.target = scope, target
         self.steps: list[Step] = []

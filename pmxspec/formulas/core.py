@@ -1,4 +1,4 @@
-"""The few typed operations that every formula comes down to, and that each back end knows."""
+"""The compiled form of formulas: a few typed operations, which every back end implements."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,7 +20,7 @@ TO_CONVERT = "(to convert)"
 
 @dataclass(frozen=True)
 class Column:
-    """What is known of a named value: a variable, an input or a result."""
+    """A named value with its type, unit, meaning and codelist: a variable, input or result."""
 
     name: str
     type: Type = "number"
@@ -31,7 +31,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Node:
-    """`detail` is what is fixed when the formula is written: a name, a step, a list of codes."""
+    """One typed operation in the tree of a compiled formula.
+
+    `detail` is what is fixed when the formula is written: a name, a step, a list of codes.
+    """
 
     op: str
     type: Type
@@ -66,7 +69,7 @@ class Node:
 
 @dataclass(frozen=True)
 class Assign:
-    """`target` is a column or a local."""
+    """A step that stores a value in `target`, which is a column or a local."""
 
     target: Node
     value: Node
@@ -74,7 +77,10 @@ class Assign:
 
 @dataclass(frozen=True)
 class Summary:
-    """Gives each record a figure of its group. Every operand is a column or a local."""
+    """A step that gives each record its group's lowest, highest or total value, or its position.
+
+    Every operand is a column or a local.
+    """
 
     target: Node
     op: Literal["lowest", "highest", "total", "position"]

@@ -1,4 +1,7 @@
-"""The reference for what each operation means. Every generated program is tested against it."""
+"""Evaluates compiled formulas record by record, in plain Python.
+
+This is the reference for what each operation means. Every generated program is tested against it.
+"""
 
 import math
 import operator

@@ -1,4 +1,4 @@
-"""The functions of the language: what each takes, how it reads, and what it compiles to."""
+"""The language's built-in functions: their parameters, their wording and what they compile to."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +14,8 @@ from pmxspec.formulas.syntax import Syntax
 
 @dataclass(frozen=True)
 class Call:
+    """A call to a built-in function while it is being compiled, with its arguments by name."""
+
     compiler: Compiler
     syntax: Syntax
     given: dict[str, Syntax]
@@ -46,6 +48,8 @@ class Call:
 
 @dataclass(frozen=True)
 class Builtin:
+    """A built-in function: its parameters, its wording and the code that compiles a call to it."""
+
     parameters: str
     """Optional ones end in `?`. `…` stands for two or more values."""
     phrase: str

@@ -1,4 +1,4 @@
-"""The formulas that come with pmxspec, and keeping a document's copies of those that it calls."""
+"""Loads the built-in library formulas, and keeps a document's copies of those that it calls."""
 
 import re
 from collections import defaultdict

@@ -1,7 +1,7 @@
-"""Whether a document's copy of a formula is the library's version of that name and number.
+"""Checks that a document's copy of a formula is the library's version of that name and number.
 
-A file can hold anything under any name. The built-in formulas are known everywhere, but only a
-site knows what its admins have published; `derivations.published` adds that.
+A file can hold anything under any name. The built-in formulas are known everywhere, but only a site
+knows what its admins have published; the site's `derivations.published` adds that.
 """
 
 from collections.abc import Collection, Iterator

@@ -1,4 +1,4 @@
-"""A formula as sentences."""
+"""Puts a formula into English sentences."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -46,6 +46,8 @@ def sentences(text: str, library: Mapping[str, LibraryFormula], *, after_is: boo
 
 
 class _Teller:
+    """Puts each piece of a formula's syntax tree into words."""
+
     def __init__(self, library: Mapping[str, LibraryFormula]) -> None:
         self.library = library
 

@@ -1,4 +1,4 @@
-"""A formula as it was written. Every piece knows where it stands in the text."""
+"""Parses a formula into a syntax tree, in which every piece knows its place in the text."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -30,7 +30,10 @@ _ADVICE = {
 
 
 class FormulaError(Exception):
-    """The message is for the author. `start` and `end` are places in the formula's text."""
+    """An error in a formula, with a message for its author.
+
+    `start` and `end` are places in the formula's text.
+    """
 
     def __init__(self, message: str, start: int = 0, end: int = 0) -> None:
         super().__init__(message)
@@ -46,9 +49,10 @@ class FormulaError(Exception):
 
 @dataclass(frozen=True)
 class Syntax:
-    """`kind` is a rule of the grammar, except that `if` and `case` both become `cases`.
+    """A node of a formula's syntax tree.
 
-    Its parts are then each condition and its value, and last what applies otherwise.
+    `kind` is a rule of the grammar, except that `if` and `case` both become `cases`. Its parts are
+    then each condition and its value, and last what applies otherwise.
     """
 
     kind: str
@@ -140,6 +144,8 @@ def _unexpected(error: UnexpectedToken, text: str) -> FormulaError:
 
 
 class _Builder(Transformer_NonRecursive):
+    """Turns Lark's parse tree into `Syntax` nodes, within the limits on depth and size."""
+
     def __default__(self, data: str, children: list[Any], meta: Meta) -> Syntax | Token:
         start, end, kind = meta.start_pos, meta.end_pos, str(data).rstrip("_")
 

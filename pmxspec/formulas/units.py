@@ -1,4 +1,4 @@
-"""Which units are the same, and how to get from one to another."""
+"""Recognises units of measurement in their usual spellings, and converts between them."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""A program for each display. None needs pmxspec."""
+"""The text of the comment at the top of each display's program."""
 
 from pmxspec.document import Edition
 from pmxspec.document.displays import Shell

@@ -1,4 +1,4 @@
-"""The control records that read the NONMEM file: $INPUT, $DATA and, where it is needed, $SIZES."""
+"""Writes the control records that read the NONMEM file: $INPUT, $DATA and, if needed, $SIZES."""
 
 import textwrap
 

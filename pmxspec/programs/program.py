@@ -1,4 +1,4 @@
-"""What a program has to do, whichever language it is written in."""
+"""Gathers what a dataset's program has to do, whichever language it is written in."""
 
 import re
 from collections.abc import Iterator
@@ -21,6 +21,11 @@ _TRANSPORT_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]{0,7}")
 
 
 class Program:
+    """The content of a dataset's program: its header, columns, mappings, formulas and to-dos.
+
+    Making one raises a RenderError if the specification has a fault that no program can get past.
+    """
+
     def __init__(self, edition: Edition) -> None:
         self.edition, self.document = edition, edition.document
         self.recipe: Recipe | None = None

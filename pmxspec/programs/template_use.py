@@ -1,4 +1,4 @@
-"""Whether the signature on a display set covers a call template.
+"""Works out whether the signature on a display set covers a call template.
 
 An admin can change a template at any time, so a signature covers one only if the signed version
 names it by its hash, as an attached file.
@@ -14,6 +14,8 @@ from pmxspec.document.displays import Shell
 
 @dataclass(frozen=True)
 class TemplateUse:
+    """A call template as it is used for one kind of display, in one edition of a display set."""
+
     edition: Edition
     kind: str
     text: str

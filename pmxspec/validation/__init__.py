@@ -1,4 +1,9 @@
-"""What a document must satisfy. Errors block submission; warnings do not."""
+"""The rules that a specification must satisfy. Errors block submission; warnings do not.
+
+`check` runs them all and returns a `Finding` for each breach. The rules are in `structure`
+(variables), `codes` (codelists), `formulas` (with the mappings), `units`, `displays`, `guidance`,
+`transport` and `sections` (the rest). Rules on data are in `pmxspec.checks`.
+"""
 
 from pmxspec.document.model import Document
 from pmxspec.validation import codes, displays, formulas, guidance, sections, structure, units

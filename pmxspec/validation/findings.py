@@ -1,3 +1,5 @@
+"""The errors and warnings that the rules for a specification report."""
+
 from dataclasses import dataclass
 from typing import Literal
 

@@ -1,3 +1,5 @@
+"""Rules for a specification's formulas, its copies of library formulas and its mappings."""
+
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache

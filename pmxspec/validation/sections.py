@@ -1,4 +1,4 @@
-"""Rules for everything but the dataset structure."""
+"""Rules for mandatory fields, the dataset as a whole, libraries, derivations and flags."""
 
 import re
 from collections import Counter

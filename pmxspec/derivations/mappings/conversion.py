@@ -37,7 +37,7 @@ _A_MOMENT = re.compile("date|time", re.IGNORECASE)
 
 
 class Inconvertible(Exception):
-    """Whatever the data is, the values of the variable cannot get its unit."""
+    """The error for a variable whose values cannot be converted to its unit, whatever the data."""
 
     def __init__(self, name: str, message: str) -> None:
         super().__init__(message)
@@ -69,6 +69,8 @@ class Doubt:
 
 
 class Conversions:
+    """Adds the tracking and the conversion of units to a recipe's operations."""
+
     def __init__(
         self, variables: Mapping[str, Variable], loads: Sequence[ops.Load], taken: set[str]
     ) -> None:

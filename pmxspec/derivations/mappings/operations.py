@@ -1,6 +1,7 @@
-"""What every mapping comes down to, and each back end knows. Each changes its `table`.
+"""The table operations that mappings compile to, and that every back end implements.
 
-All keep the order of the records. A missing key is a value like any other.
+Each changes its `table`. All keep the order of the records. A missing key is a value like any
+other.
 """
 
 from collections.abc import Mapping
@@ -11,6 +12,8 @@ from pmxspec.formulas.core import Node, Step, Type
 
 @dataclass(frozen=True)
 class Operation:
+    """The base class of the operations, with the name of the table that one works on."""
+
     table: str
 
 
@@ -26,12 +29,14 @@ class Load(Operation):
 
 @dataclass(frozen=True)
 class Copy(Operation):
+    """Makes the table a copy of the table `source`."""
+
     source: str
 
 
 @dataclass(frozen=True)
 class Compute(Operation):
-    """`steps` give the locals that `value` reads."""
+    """Adds or replaces the column `name`. `steps` give the locals that `value` reads."""
 
     name: str
     steps: tuple[Step, ...]
@@ -41,7 +46,7 @@ class Compute(Operation):
 
 @dataclass(frozen=True)
 class Keep(Operation):
-    """The records on which `value` is true."""
+    """Keeps only the records on which `value` is true."""
 
     steps: tuple[Step, ...]
     value: Node
@@ -49,12 +54,14 @@ class Keep(Operation):
 
 @dataclass(frozen=True)
 class Drop(Operation):
+    """Removes the columns `names`."""
+
     names: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Stack(Operation):
-    """Puts the records of `source` below. A column that only one of the two has is missing."""
+    """Appends the records of `source`. A column is missing in the records of a table without it."""
 
     source: str
 

@@ -1,4 +1,4 @@
-"""The mappings and formulas that a variable's origin stands for, and what is left over."""
+"""Adds the mappings and formulas that variables' origins imply, and lists what stays unbuilt."""
 
 import re
 from collections import Counter
@@ -22,6 +22,8 @@ Has = Callable[[str, str], bool]
 
 @dataclass(frozen=True)
 class Completed:
+    """A document with the steps that its origins imply, and the variables that stay unbuilt."""
+
     document: Document
     """With a mapping or a formula for each origin that can have one."""
     unbuilt: dict[str, str]
@@ -46,6 +48,8 @@ def is_implied(row: Mapping) -> bool:
 
 
 class _Work:
+    """Turns the variables' predecessors into mappings, and notes the sources that those read."""
+
     def __init__(self, document: Document, recipe: Recipe, has: Has) -> None:
         self.document, self.has, self.table = document, has, recipe.result
         self.mappings, self.built = list(document.mappings), set(recipe.columns)

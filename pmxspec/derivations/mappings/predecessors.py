@@ -1,4 +1,4 @@
-"""A predecessor as the column of a source, and the formula that chooses its records."""
+"""Parses a predecessor into a source's column and the formula that selects its records."""
 
 import re
 from collections import defaultdict
@@ -25,6 +25,8 @@ _SIGNS |= {"LT": "<", "LE": "<=", "GT": ">", "GE": ">="}
 
 @dataclass
 class Copy:
+    """A parsed predecessor: the source and column to copy, and the condition on the records."""
+
     source: str
     column: str
     where: str = ""
@@ -33,7 +35,7 @@ class Copy:
 
 
 class Unbuildable(Exception):
-    pass
+    """The error for a predecessor that cannot become a mapping. Its message says why."""
 
 
 def parsed(text: str, variable: Variable) -> Copy:

@@ -1,4 +1,4 @@
-"""All the mappings of a document, checked in their order."""
+"""Checks and compiles all the mappings of a document, in their order."""
 
 import re
 from contextlib import suppress
@@ -29,13 +29,18 @@ _CELLS = ("source", "target", "value", "where", "per", "by")
 
 @dataclass(frozen=True)
 class Stage:
+    """One compiled mapping: its row, the table that it works on and its operations."""
+
     row: Mapping
     table: str
     operations: list[ops.Operation]
 
 
 class Recipe:
-    """Checking stops at the first mapping that is wrong, since the later ones depend on it."""
+    """A document's sources and mappings, compiled to the operations that make its records.
+
+    Checking stops at the first mapping that is wrong, since the later ones depend on it.
+    """
 
     def __init__(self, document: Document) -> None:
         self.document, self.library = document, Library(document.formulas, library.builtin())

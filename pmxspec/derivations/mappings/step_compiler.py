@@ -1,4 +1,4 @@
-"""Checks the cells of one mapping, and keeps track of the tables while it is being reduced."""
+"""Checks the cells of one mapping, and compiles it to operations on tables."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -17,6 +17,8 @@ _NAME = re.compile(r"(?!TMP_)[A-Z][A-Z0-9_]{0,23}")
 
 
 class MappingError(Exception):
+    """An error in a source or a mapping, with the name of the cell that has it."""
+
     def __init__(self, cell: str, message: str) -> None:
         super().__init__(message)
         self.cell = cell
@@ -24,7 +26,7 @@ class MappingError(Exception):
 
 @dataclass(frozen=True)
 class Known:
-    """What is known of a column of a table."""
+    """A column of a working table: its type, and the sources and steps that it comes from."""
 
     type: Type
     origins: frozenset[str] = frozenset()
@@ -56,6 +58,8 @@ def listed(names: Iterable[str]) -> str:
 
 @dataclass
 class StepCompiler:
+    """Compiles one mapping, collecting its operations and tracking the tables' columns."""
+
     row: Mapping
     tables: Tables
     library: Library

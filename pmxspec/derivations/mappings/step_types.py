@@ -1,4 +1,4 @@
-"""Each step: the cells that it takes, how it reads, and the formulas and joins that it is."""
+"""The types of step that a mapping can have, such as derive, look up and expand doses."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,6 +11,8 @@ from pmxspec.formulas.syntax import spelt
 
 @dataclass(frozen=True)
 class StepType:
+    """A type of step: its cells, its wording, the function that compiles it and its help."""
+
     cells: str
     """Optional ones end in `?`."""
     phrase: str

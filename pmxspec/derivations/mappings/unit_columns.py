@@ -1,4 +1,4 @@
-"""Which column says in what unit another is, by CDISC's conventions."""
+"""Finds the column that holds the unit of another, by CDISC's naming conventions."""
 
 import re
 from collections.abc import Mapping

@@ -26,7 +26,10 @@ _OF_DATES = {"date": "day", "datetime": "s"}
 
 @dataclass(frozen=True)
 class Unit:
-    """What is known of the unit of some values. Nothing at all, as for 0, fits every unit."""
+    """The unit of some values, as far as it is known.
+
+    One of which nothing at all is known, as for 0, fits every unit.
+    """
 
     name: Node = _NONE
     """A text: a constant, or whatever gives the unit of each record."""
@@ -219,6 +222,8 @@ class Tracker:
 
 
 class _Input(NamedTuple):
+    """An input of `convert` or of a library formula, after its conversion to the wanted unit."""
+
     value: Node
     unit: Unit
     """Before it was converted."""

@@ -1,1 +1,1 @@
-"""The same pages as RTF, Word, HTML and PDF."""
+"""Writes the pages of displays in each format: `rtf`, `docx`, and `html` for HTML and PDF."""

@@ -1,3 +1,5 @@
+"""Writes the pages of displays as a Word document."""
+
 import io
 from collections.abc import Callable, Sequence
 

@@ -1,3 +1,5 @@
+"""Writes the pages of displays as an RTF document."""
+
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate

@@ -1,4 +1,4 @@
-"""Calls to a company's own macros, from templates that its admins write.
+"""Writes a display's SAS program as calls to a company's own macros, from an admin's template.
 
 A template runs in the `sandbox`. Every value is quoted for the macro processor as it is inserted.
 """

@@ -1,4 +1,7 @@
-"""A Python program that derives and writes the dataset. It needs pandas and pyreadstat only."""
+"""Generates the Python program that derives and writes a dataset.
+
+The program needs pandas and pyreadstat only.
+"""
 
 import json
 import keyword
@@ -19,6 +22,8 @@ _LOGIC = {"and": "all_of", "or": "any_of", "not": "negate"}
 
 
 class Python(Printer):
+    """Writes compiled formulas in the syntax of Python."""
+
     indent, assigns, raises, equals, truth = "    ", "=", " ** ", "=", "True"
 
     @cached_property

@@ -1,4 +1,7 @@
-"""An R program that derives and writes the dataset. It needs haven and readr, and no pmxspec."""
+"""Generates the R program that derives and writes a dataset.
+
+The program needs haven and readr, and no pmxspec. `display` generates that of a display.
+"""
 
 import json
 import re
@@ -16,6 +19,8 @@ DEFINITION = r"^(\w+) <- function"
 
 
 class R(Printer):
+    """Writes compiled formulas in the syntax of R."""
+
     indent, assigns, raises, equals, truth = "  ", "<-", "^", " = ", "TRUE"
     reserved = frozenset("break for function next repeat while TRUE FALSE NULL NA".split())
 

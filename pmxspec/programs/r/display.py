@@ -1,3 +1,5 @@
+"""Generates the R program for one table, listing or figure. The program needs no pmxspec."""
+
 from pmxspec.derivations.display_records import Selection
 from pmxspec.displays import lines, pages
 from pmxspec.document import Edition

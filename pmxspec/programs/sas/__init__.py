@@ -1,4 +1,8 @@
-"""A SAS program that turns a programmer's working data into the specified dataset."""
+"""Generates the SAS program that makes a dataset from its sources or a programmer's working data.
+
+`tables` writes the mappings, `steps` and `statements` the formulas, and `quoting` the user's text.
+`validity` refuses what SAS cannot hold. `display` generates the program of a display.
+"""
 
 from itertools import count
 

@@ -1,3 +1,5 @@
+"""Generates the SAS program for one table, listing or figure. The program needs no pmxspec."""
+
 import string
 
 from pmxspec.derivations.display_records import Selection, types

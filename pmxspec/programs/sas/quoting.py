@@ -1,4 +1,4 @@
-"""Every way in which a user's text enters a SAS program."""
+"""Quotes a user's text for every place where it enters a SAS program."""
 
 import re
 import textwrap

@@ -1,4 +1,4 @@
-"""Core nodes as DATA step statements.
+"""Writes compiled formulas as DATA step statements.
 
 SAS takes a missing number for the smallest of all, skips it in MIN and MAX, and has no unknown
 truth value. So each statement first tests that what it reads is there, and a condition is written
@@ -44,7 +44,7 @@ _READERS = {
 
 @dataclass(frozen=True)
 class Term:
-    """An expression that has a value once each of `needs` has one and all `guards` hold."""
+    """A SAS expression, which has a value once each of `needs` has one and all `guards` hold."""
 
     text: str
     level: int = _ATOM
@@ -57,7 +57,10 @@ class Term:
 
 @dataclass(frozen=True)
 class Test:
-    """`true` and `false` speak only of records on which each of `needs` has a value."""
+    """A condition as two SAS expressions: what makes it true, and what makes it false.
+
+    `true` and `false` speak only of records on which each of `needs` has a value.
+    """
 
     true: str
     false: str
@@ -71,6 +74,8 @@ class Test:
 
 @dataclass
 class Statements:
+    """Collects the statements of one DATA step, and the temporary variables that they use."""
+
     taken: set[str]
     lines: list[str] = field(default_factory=list)
     temporaries: dict[str, Type] = field(default_factory=dict)

@@ -1,4 +1,7 @@
-"""A plan as SAS steps: one DATA step for a run of formulas, more for each figure of a group."""
+"""Writes a document's formulas as SAS steps.
+
+A run of formulas is one DATA step. Each summary over a group of records takes further steps.
+"""
 
 import re
 import textwrap
@@ -36,7 +39,10 @@ def are_whole(code: str) -> bool:
 
 
 class Run:
-    """Steps on one dataset. If any is a figure of a group, that must have the column `ROW`."""
+    """Collects the SAS steps that work out formulas on one dataset.
+
+    If any is a summary over a group, the dataset must have the column `ROW`.
+    """
 
     def __init__(self, data: str, taken: set[str]) -> None:
         self.data, self.statements = data, Statements(taken)

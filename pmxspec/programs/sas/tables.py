@@ -1,4 +1,4 @@
-"""Mappings as SAS steps. Each table is a dataset in WORK."""
+"""Writes a document's mappings as SAS steps. Each table is a dataset in WORK."""
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace

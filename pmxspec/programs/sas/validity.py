@@ -1,4 +1,4 @@
-"""Refuses what no quoting can turn into valid SAS."""
+"""Refuses the names, labels, lengths and formats that no quoting can turn into valid SAS."""
 
 import re
 from collections.abc import Iterator

@@ -1,8 +1,8 @@
-"""Core nodes as calls to the helpers in templates/programs.
+"""Writes compiled formulas as R or Python, with calls to the helpers in each one's `templates/`.
 
 Arithmetic is written as it is. What it makes of a division by zero or an overflow, an infinity or
-NaN, survives further sums and products; `finite` turns it into a missing value before anything
-else sees it.
+NaN, survives further sums and products; `finite` turns it into a missing value before anything else
+sees it.
 """
 
 import re
@@ -37,7 +37,10 @@ _HELPERS = {
 
 
 class Printer:
-    """A subclass spells what differs between the languages."""
+    """The base class that writes compiled formulas as code.
+
+    A subclass spells what differs between the languages.
+    """
 
     indent: str
     assigns: str

@@ -1,4 +1,4 @@
-"""Puts a script together: its template, then the helpers that it calls, then its start."""
+"""Assembles an R or Python program from its template and the helpers that it calls."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path

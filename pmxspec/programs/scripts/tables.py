@@ -1,4 +1,7 @@
-"""Mappings as lines of a script. `data` is the table in hand, and `tables` has the others."""
+"""Writes a document's mappings as lines of R or Python.
+
+In them, `data` is the table in hand, and `tables` has the others.
+"""
 
 from collections.abc import Iterator
 

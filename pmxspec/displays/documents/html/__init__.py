@@ -1,3 +1,5 @@
+"""Writes the pages of displays as HTML, and as a PDF made from it."""
+
 from base64 import b64encode
 from collections.abc import Sequence
 from pathlib import Path
