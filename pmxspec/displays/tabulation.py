@@ -65,12 +65,12 @@ class Sheet:
 
 def tabulate(document: Document, shell: Shell, tables: Mapping[str, pl.DataFrame] | None) -> Sheet:
     """`tables` are those that the display's `Selection` makes."""
-    work = _Work(Selection(document, shell), tables)
+    builder = _SheetBuilder(Selection(document, shell), tables)
     if shell.kind == "Listing":
-        work.listing()
+        builder.listing()
     for place, section in enumerate(shell.sections * (shell.kind != "Listing"), 1):
-        work.add(place, section)
-    return work.sheet
+        builder.add(place, section)
+    return builder.sheet
 
 
 def as_level(values: pl.Series) -> pl.Series:
@@ -87,7 +87,7 @@ def ordered(levels: pl.Series) -> list[str]:
     return sorted(found, key=float) if all(map(NUMBER.fullmatch, found)) else found
 
 
-class _Work:
+class _SheetBuilder:
     """Fills one display's `Sheet`, section by section."""
 
     def __init__(self, selection: Selection, tables: Mapping[str, pl.DataFrame] | None) -> None:

@@ -25,7 +25,7 @@ _WORD = re.compile(r"(\w+(?:\.\d+)?|\S|^)(\s*)")
 _COMPARISONS_PER_WORD = 100
 
 
-class _Words(SequenceMatcher[str]):
+class _WordMatcher(SequenceMatcher[str]):
     """Matches words within a budget, past which a passage counts as changed whole.
 
     Without one, a text that repeats a few words takes time that grows with its length cubed.
@@ -62,7 +62,7 @@ class Cell:
 
     def _aligned(self) -> Iterator[tuple[str, str]]:
         old, new = _WORD.findall(self.old), _WORD.findall(self.new)
-        matcher = _Words([word for word, _ in old], [word for word, _ in new])
+        matcher = _WordMatcher([word for word, _ in old], [word for word, _ in new])
         for kind, a, b, c, d in matcher.get_opcodes():
             if kind == "equal":
                 yield from filter(any, zip(chain(*old[a:b]), chain(*new[c:d]), strict=True))

@@ -40,7 +40,7 @@ class Session(Generic[P]):
             for index, edit in group:
                 if isinstance(edit, UndoOrRedo):
                     self._remember(before, step)
-                    self._travel(edit)
+                    self._undo_or_redo(edit)
                     before = self.document
                     continue
                 step = edit.step or ""
@@ -71,7 +71,7 @@ class Session(Generic[P]):
         del self.undo[:-UNDO_STEPS]
         self.redo.clear()
 
-    def _travel(self, edit: UndoOrRedo) -> None:
+    def _undo_or_redo(self, edit: UndoOrRedo) -> None:
         source, target = (self.undo, self.redo) if edit.op == "undo" else (self.redo, self.undo)
         if source:
             arrived = history.patched(self.document, source.pop()["patch"])

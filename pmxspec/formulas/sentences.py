@@ -28,24 +28,24 @@ _SHAPES = {
 
 def sentences(text: str, library: Mapping[str, LibraryFormula], *, after_is: bool = False) -> str:
     """One to a line. The formula must be one that compiles. `after_is` puts each value first."""
-    syntax, teller, bindings = parse(text), _Teller(library), []
+    syntax, writer, bindings = parse(text), _SentenceWriter(library), []
     if syntax.kind == "where":
         syntax, *bindings = syntax.parts
     syntax = syntax.bare
     if syntax.kind != "cases":
-        lines = [teller.say(syntax)]
+        lines = [writer.say(syntax)]
     elif after_is:
-        pairs, last = teller.choices(syntax)
+        pairs, last = writer.choices(syntax)
         lines = ["; otherwise ".join([*(f"{b} if {a}" for a, b in pairs), last])]
     else:
-        lines = teller.branches(syntax)
+        lines = writer.branches(syntax)
     # A name keeps its case, and so does whatever starts with one.
     lines = [re.sub(r"^(the|if|otherwise|not)\b", lambda m: m[0].title(), line) for line in lines]
-    lines += [f"Here {each.text} is {teller.say(each.parts[0].bare)}" for each in bindings]
+    lines += [f"Here {each.text} is {writer.say(each.parts[0].bare)}" for each in bindings]
     return "\n".join(f"{line}." for line in lines)
 
 
-class _Teller:
+class _SentenceWriter:
     """Puts each piece of a formula's syntax tree into words."""
 
     def __init__(self, library: Mapping[str, LibraryFormula]) -> None:

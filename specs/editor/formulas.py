@@ -64,7 +64,7 @@ def panel(request: HttpRequest, document: Document, path: str) -> HttpResponse:
             context["switches"] = suggestions.switches(
                 plan, _on_offer(document), target or "", text
             )
-            context["trial"] = trial = FormulaPreview(plan, text, target, request.GET.dict())
+            context["preview"] = preview = FormulaPreview(plan, text, target, request.GET.dict())
             context["words"] = sentences.sentences(text, plan.library.formulas)
         except FormulaError as error:
             context["error"] = error
@@ -75,7 +75,7 @@ def panel(request: HttpRequest, document: Document, path: str) -> HttpResponse:
             )
         else:
             try:
-                context["results"] = trial.results()
+                context["results"] = preview.results()
             except FormulaError as error:
                 context["unreadable"] = error
     return render(request, "editor/formula.html", context)

@@ -23,7 +23,7 @@ def panel(request: HttpRequest, editor: Editor, document: Document, path: str) -
     row, recipe = cells.get(document, path), Recipe(published.checked(document))
     if not isinstance(row, Mapping):
         raise cells.BadCell("This is no mapping.")
-    word, problem = WORDS[row.step], ""
+    step_type, problem = WORDS[row.step], ""
     if all(stage.row.id != row.id for stage in recipe.stages):
         own = (each.message for each in recipe.problems if each.path.startswith(f"{path}."))
         problem = next(own, "A source or an earlier step has an error, so this one is not checked.")
@@ -32,9 +32,9 @@ def panel(request: HttpRequest, editor: Editor, document: Document, path: str) -
         "number": document.mappings.index(row) + 1,
         "problem": problem,
         "sentence": recipe.sentence(row),
-        "help": word.help,
-        "needed": [row.title_of(c) for c in word.cells.split() if not c.endswith("?")],
-        "optional": [row.title_of(c[:-1]) for c in word.cells.split() if c.endswith("?")],
+        "help": step_type.help,
+        "needed": [row.title_of(c) for c in step_type.cells.split() if not c.endswith("?")],
+        "optional": [row.title_of(c[:-1]) for c in step_type.cells.split() if c.endswith("?")],
         "note": mark_safe(editor.macros["field"](path, row, "note")),  # noqa: S308
         "columns": {
             table: [(name, known.type, sorted(known.origins)) for name, known in own.items()]

@@ -36,10 +36,10 @@ def completed(document: Document, has: Has = lambda *_: True) -> Completed:
     recipe = Recipe(document)
     if recipe.problems:
         return Completed(document, {})
-    work = _Work(document, recipe, has)
-    work.copy_predecessors()
-    document = document.replace(sources=work.sources(), mappings=work.mappings)
-    return _with_formulas(document, work.built, work.unbuilt)
+    builder = _MappingBuilder(document, recipe, has)
+    builder.copy_predecessors()
+    document = document.replace(sources=builder.sources(), mappings=builder.mappings)
+    return _with_formulas(document, builder.built, builder.unbuilt)
 
 
 def is_implied(row: Mapping) -> bool:
@@ -47,7 +47,7 @@ def is_implied(row: Mapping) -> bool:
     return row.id.startswith(IMPLIED)
 
 
-class _Work:
+class _MappingBuilder:
     """Turns the variables' predecessors into mappings, and notes the sources that those read."""
 
     def __init__(self, document: Document, recipe: Recipe, has: Has) -> None:

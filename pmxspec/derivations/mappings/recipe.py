@@ -139,13 +139,13 @@ class Recipe:
                 raise MappingError(cell, f"The step “{row.step}” needs {title}.")
             if filled and cell not in cells and f"{cell}?" not in cells:
                 raise MappingError(cell, f"The step “{row.step}” has no use for {title}.")
-        maker = StepCompiler(row, dict(self.tables), self.library)
+        compiler = StepCompiler(row, dict(self.tables), self.library)
         if row.step != "take":
-            maker.tables[maker.table] = dict(self.tables[maker.existing("table")])
-        WORDS[row.step].make(maker)
-        maker.tidy_up()
-        self.tables = maker.tables
-        self.stages.append(Stage(row, maker.table, maker.made))
+            compiler.tables[compiler.table] = dict(self.tables[compiler.existing("table")])
+        WORDS[row.step].make(compiler)
+        compiler.tidy_up()
+        self.tables = compiler.tables
+        self.stages.append(Stage(row, compiler.table, compiler.made))
 
     def _check_types(self) -> None:
         for variable in self.document.variables:

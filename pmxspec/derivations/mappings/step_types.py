@@ -21,177 +21,177 @@ class StepType:
     help: str
 
 
-def _take(m: StepCompiler) -> None:
-    m.copy(m.table, m.existing("source") if m.row.source.strip() else m.existing("table"))
-    m.keep(m.table, m.row.where, "where")
+def _take(c: StepCompiler) -> None:
+    c.copy(c.table, c.existing("source") if c.row.source.strip() else c.existing("table"))
+    c.keep(c.table, c.row.where, "where")
 
 
-def _stack(m: StepCompiler) -> None:
-    source = m.existing("source")
-    if m.row.where.strip():
-        m.keep(source := m.copy(SCRATCH, source), m.row.where, "where")
-    m.stack(m.table, source)
+def _stack(c: StepCompiler) -> None:
+    source = c.existing("source")
+    if c.row.where.strip():
+        c.keep(source := c.copy(SCRATCH, source), c.row.where, "where")
+    c.stack(c.table, source)
 
 
-def _require(m: StepCompiler) -> None:
-    m.refuse(f"not ({m.among(m.table)})", "A record does not meet the requirement", m.row.where)
+def _require(c: StepCompiler) -> None:
+    c.refuse(f"not ({c.among(c.table)})", "A record does not meet the requirement", c.row.where)
 
 
-def _derive(m: StepCompiler) -> None:
-    (name,) = m.targets(1, 1)
-    if not m.row.where.strip():
-        m.put(m.table, name, m.row.value, "value")
+def _derive(c: StepCompiler) -> None:
+    (name,) = c.targets(1, 1)
+    if not c.row.where.strip():
+        c.put(c.table, name, c.row.value, "value")
         return
-    earlier = m.tables[m.table].get(name)
-    (value,), among = m.values(m.table, earlier.type if earlier else None), m.among(m.table)
-    m.put(m.table, name, f"if {among} then {value} else {spelt(name) if earlier else 'missing'}")
+    earlier = c.tables[c.table].get(name)
+    (value,), among = c.values(c.table, earlier.type if earlier else None), c.among(c.table)
+    c.put(c.table, name, f"if {among} then {value} else {spelt(name) if earlier else 'missing'}")
 
 
-def _given(m: StepCompiler) -> list[str]:
+def _given(c: StepCompiler) -> list[str]:
     """Puts what is to be taken into the scratch table: a value, or columns as they are."""
-    if not m.row.value.strip():
-        return m.columns("target", SCRATCH)
-    (name,) = m.targets(1, 1)
-    m.put(SCRATCH, name, m.row.value, "value")
+    if not c.row.value.strip():
+        return c.columns("target", SCRATCH)
+    (name,) = c.targets(1, 1)
+    c.put(SCRATCH, name, c.row.value, "value")
     return [name]
 
 
-def _look_up(pick: str, m: StepCompiler) -> None:
-    m.keep(m.copy(SCRATCH, m.existing("source")), m.row.where, "where")
-    keys = m.columns("per", m.table) and m.columns("per", SCRATCH)
+def _look_up(pick: str, c: StepCompiler) -> None:
+    c.keep(c.copy(SCRATCH, c.existing("source")), c.row.where, "where")
+    keys = c.columns("per", c.table) and c.columns("per", SCRATCH)
     per = f"per: {listed(keys)}"
     if pick in ("first", "last"):
         place = "1" if pick == "first" else f"count({per})"
-        m.keep(SCRATCH, f"position({m.grouping(SCRATCH)[2:]}) = {place}")
+        c.keep(SCRATCH, f"position({c.grouping(SCRATCH)[2:]}) = {place}")
     if pick in ("", "first", "last"):
-        m.join(keys, _given(m))
+        c.join(keys, _given(c))
         return
-    (name,), (value,) = m.targets(1, 1), m.values(SCRATCH, "number")
-    figure = m.part(SCRATCH, f"{pick}({value}, {per})")
-    m.keep(SCRATCH, f"position({per}) = 1")
-    m.put(SCRATCH, name, figure)
-    m.join(keys, [name])
+    (name,), (value,) = c.targets(1, 1), c.values(SCRATCH, "number")
+    figure = c.part(SCRATCH, f"{pick}({value}, {per})")
+    c.keep(SCRATCH, f"position({per}) = 1")
+    c.put(SCRATCH, name, figure)
+    c.join(keys, [name])
 
 
-def _carry(ahead: bool, m: StepCompiler) -> None:
+def _carry(ahead: bool, c: StepCompiler) -> None:
     """The records of the kind are numbered, and each record looks up the number next to it."""
-    among, within, place = m.among(m.table), m.grouping(m.table), m.temporary()
-    own = m.part(m.table, f"position(among: {among}{within})")
-    m.copy(SCRATCH, m.table)
-    m.put(SCRATCH, place, own)
-    m.keep(SCRATCH, among)
+    among, within, place = c.among(c.table), c.grouping(c.table), c.temporary()
+    own = c.part(c.table, f"position(among: {among}{within})")
+    c.copy(SCRATCH, c.table)
+    c.put(SCRATCH, place, own)
+    c.keep(SCRATCH, among)
     others = f"position({within[2:]}) - position(among: not ({among}){within})"
     step = "+ 1" if ahead else "- 1"
-    m.put(m.table, place, f"coalesce({own} {step}, {others}{' + 1' * ahead})")
-    m.join([*m.columns("per", m.table), place], _given(m))
+    c.put(c.table, place, f"coalesce({own} {step}, {others}{' + 1' * ahead})")
+    c.join([*c.columns("per", c.table), place], _given(c))
 
 
-def _number(m: StepCompiler) -> None:
-    position = f"position(among: {m.among(m.table)}{m.grouping(m.table)})"
-    m.put(m.table, m.targets(1, 1)[0], position)
+def _number(c: StepCompiler) -> None:
+    position = f"position(among: {c.among(c.table)}{c.grouping(c.table)})"
+    c.put(c.table, c.targets(1, 1)[0], position)
 
 
-def _expand(m: StepCompiler) -> None:
+def _expand(c: StepCompiler) -> None:
     """A record without an end stays, as one dose."""
-    (name,), (first, last, gap) = m.targets(1, 1), m.values(m.table, "number", "number", "number")
-    among = m.among(m.table)
+    (name,), (first, last, gap) = c.targets(1, 1), c.values(c.table, "number", "number", "number")
+    among = c.among(c.table)
     for fault, reason in (
         (f"{last} < {first}", "The last dose is before the first"),
         (f"{last} > {first} and coalesce({gap}, 0) <= 0", "A span of doses has no interval"),
     ):
-        m.refuse(f"{among} and {fault}", reason, m.row.value)
+        c.refuse(f"{among} and {fault}", reason, c.row.value)
     more = f"if {among} and {gap} > 0 then floor(({last} - {first}) / {gap})"
-    m.put(m.table, count := m.temporary(), f"max(coalesce({more}, 0), 0) + 1")
-    m.made.append(ops.Repeat(m.table, count))
-    m.put(m.table, name, f"if {count} = 0 then {first} else {first} + {count} * {gap}")
+    c.put(c.table, count := c.temporary(), f"max(coalesce({more}, 0), 0) + 1")
+    c.made.append(ops.Repeat(c.table, count))
+    c.put(c.table, name, f"if {count} = 0 then {first} else {first} + {count} * {gap}")
 
 
-def _collapse(m: StepCompiler) -> None:
+def _collapse(c: StepCompiler) -> None:
     """Among doses that are whole intervals apart, time less number is constant within a run."""
-    (addl, ii), (time, gap) = m.targets(2, 2), m.values(m.table, "number", "number")
-    table, keys = m.table, [*map(spelt, m.columns("per", m.table)), gap]
-    usable = m.part(
-        table, f"coalesce(if {m.among(table)} and {time} / {gap} * 0 = 0 and {gap} > 0 then 1, 0)"
+    (addl, ii), (time, gap) = c.targets(2, 2), c.values(c.table, "number", "number")
+    table, keys = c.table, [*map(spelt, c.columns("per", c.table)), gap]
+    usable = c.part(
+        table, f"coalesce(if {c.among(table)} and {time} / {gap} * 0 = 0 and {gap} > 0 then 1, 0)"
     )
-    among, steps = f"among: {usable} = 1", m.part(table, f"round({time} / {gap}, 0.000001)")
-    keys.append(m.part(table, f"round({steps} - floor({steps}), 0.000001)"))
-    keys.append(m.part(table, f"position({among}, per: ({', '.join(keys)}, {steps}))"))
+    among, steps = f"among: {usable} = 1", c.part(table, f"round({time} / {gap}, 0.000001)")
+    keys.append(c.part(table, f"round({steps} - floor({steps}), 0.000001)"))
+    keys.append(c.part(table, f"position({among}, per: ({', '.join(keys)}, {steps}))"))
     place = f"position({among}, per: ({', '.join(keys)}), by: {time})"
-    keys.append(m.part(table, f"floor({steps}) - {place}"))
+    keys.append(c.part(table, f"floor({steps}) - {place}"))
     per = f"per: ({', '.join(keys)})"
-    first = m.part(table, f"position({among}, {per}, by: {time})")
-    size = m.part(table, f"if {usable} = 1 then count({among}, {per})")
+    first = c.part(table, f"position({among}, {per}, by: {time})")
+    size = c.part(table, f"if {usable} = 1 then count({among}, {per})")
     # Adding no time at all gives the interval the unit of the time.
-    m.put(table, ii, f"if {size} > 1 then {gap} + ({time} - {time}) else 0")
-    m.put(table, addl, f"{size} - 1")
-    m.keep(table, f"coalesce({first}, 1) = 1")
+    c.put(table, ii, f"if {size} > 1 then {gap} + ({time} - {time}) else 0")
+    c.put(table, addl, f"{size} - 1")
+    c.keep(table, f"coalesce({first}, 1) = 1")
 
 
-def _to_rows(m: StepCompiler) -> None:
-    (name, value), table = m.targets(2, 2), m.table
-    columns, wide = m.columns("value", table), m.copy("TMP_WIDE", table)
-    if len({m.tables[table][each].type for each in columns}) > 1:
+def _to_rows(c: StepCompiler) -> None:
+    (name, value), table = c.targets(2, 2), c.table
+    columns, wide = c.columns("value", table), c.copy("TMP_WIDE", table)
+    if len({c.tables[table][each].type for each in columns}) > 1:
         raise MappingError("value", "These must be all texts, or all numbers.")
     for place, column in enumerate(columns):
-        long = m.copy(SCRATCH if place else table, wide)
-        m.keep(long, f"{spelt(column)} is not missing")
-        m.put(long, value, spelt(column))
-        m.put(long, name, f'"{column}"')
-        m.drop(long, [each for each in columns if each not in (name, value)])
+        long = c.copy(SCRATCH if place else table, wide)
+        c.keep(long, f"{spelt(column)} is not missing")
+        c.put(long, value, spelt(column))
+        c.put(long, name, f'"{column}"')
+        c.drop(long, [each for each in columns if each not in (name, value)])
         if place:
-            m.stack(table, long)
-    del m.tables[wide]
+            c.stack(table, long)
+    del c.tables[wide]
 
 
-def _impute(latest: bool, m: StepCompiler) -> None:
+def _impute(latest: bool, c: StepCompiler) -> None:
     """Only what is absent is imputed. A date that is whole but impossible stays missing."""
-    (day, day_flag, moment, time_flag), (text,) = m.targets(1, 4), m.values(m.table, "text")
-    table, month, year = m.table, f"substring({text}, 1, 7)", f"substring({text}, 1, 4)"
-    size = m.part(table, f"length({text})")
+    (day, day_flag, moment, time_flag), (text,) = c.targets(1, 4), c.values(c.table, "text")
+    table, month, year = c.table, f"substring({text}, 1, 7)", f"substring({text}, 1, 4)"
+    size = c.part(table, f"length({text})")
     days = (31, 30, 29, 28) if latest else (1,)
     in_month = (
         "coalesce(" + "".join(f'date(concat({month}, "-{n:02}")), ' for n in days) + "missing)"
     )
     in_year = f'date(concat({year}, "{"-12-31" if latest else "-01-01"}"))'
     no_month = f'{size} = 4 or coalesce(substring({text}, 5, 3), "-") = "---"'
-    date = m.part(
+    date = c.part(
         table, f"if {size} = 7 then {in_month} else if {no_month} then {in_year} else date({text})"
     )
     known = f"{date} is not missing and"
-    flag = m.part(table, f'if {known} {size} = 7 then "D" else if {known} ({no_month}) then "M"')
+    flag = c.part(table, f'if {known} {size} = 7 then "D" else if {known} ({no_month}) then "M"')
     if moment:
         hourly = f'{size} = 13 or substring({text}, 14, 2) = ":-"'
-        hour = m.part(table, f'if {hourly} then datetime(concat(substring({text}, 1, 13), ":00"))')
-        whole = m.part(table, f"datetime({text})")
+        hour = c.part(table, f'if {hourly} then datetime(concat(substring({text}, 1, 13), ":00"))')
+        whole = c.part(table, f"datetime({text})")
         untimed = f'{known} ({size} <= 10 or {flag} is not missing or contains({text}, "T-"))'
-        lacking = m.part(
+        lacking = c.part(
             table,
             f'if {whole} is not missing then (if {size} = 16 then "S") '
             f'else if {hour} is not missing then "M" else if {untimed} then "H"',
         )
         start = f'coalesce({whole}, {hour}, if {lacking} = "H" then {date} * 86400)'
         rest = f' + coalesce(case {lacking} when "H" then 86399 when "M" then 3599 else 59 end, 0)'
-        m.put(table, moment, start + rest * latest)
-        m.put(table, time_flag, lacking)
-    m.put(table, day_flag, flag)
-    m.put(table, day, date)
+        c.put(table, moment, start + rest * latest)
+        c.put(table, time_flag, lacking)
+    c.put(table, day_flag, flag)
+    c.put(table, day, date)
 
 
-def _study_day(m: StepCompiler) -> None:
-    day, first = m.values(m.table, "number", "number")
-    m.put(m.table, m.targets(1, 1)[0], f"{day} - {first} + (if {day} >= {first} then 1 else 0)")
+def _study_day(c: StepCompiler) -> None:
+    day, first = c.values(c.table, "number", "number")
+    c.put(c.table, c.targets(1, 1)[0], f"{day} - {first} + (if {day} >= {first} then 1 else 0)")
 
 
-def _baseline(m: StepCompiler) -> None:
-    (base, change, flag), (value,) = m.targets(1, 3), m.values(m.table, "number")
-    among = f"among: {m.among(m.table)} and {value} is not missing"
-    per = m.grouping(m.table, ordered=False)
-    last = f"position({among}{m.grouping(m.table)}) = count({among}{per})"
-    mark = m.part(m.table, f'if {last} then "Y"')
-    figure = m.part(m.table, f"total({value}, among: {mark} is not missing{per})")
-    m.put(m.table, change, f"{value} - {figure}")
-    m.put(m.table, base, figure)
-    m.put(m.table, flag, mark)
+def _baseline(c: StepCompiler) -> None:
+    (base, change, flag), (value,) = c.targets(1, 3), c.values(c.table, "number")
+    among = f"among: {c.among(c.table)} and {value} is not missing"
+    per = c.grouping(c.table, ordered=False)
+    last = f"position({among}{c.grouping(c.table)}) = count({among}{per})"
+    mark = c.part(c.table, f'if {last} then "Y"')
+    figure = c.part(c.table, f"total({value}, among: {mark} is not missing{per})")
+    c.put(c.table, change, f"{value} - {figure}")
+    c.put(c.table, base, figure)
+    c.put(c.table, flag, mark)
 
 
 _TREATMENTS = {
@@ -201,35 +201,35 @@ _TREATMENTS = {
 }
 
 
-def _below_limit(before: str, after: str, m: StepCompiler) -> None:
+def _below_limit(before: str, after: str, c: StepCompiler) -> None:
     """The peak is the first of the highest values. A profile without one is all before it."""
-    (name, dtype), table = m.targets(1, 2), m.table
-    if name not in m.tables[table] or m.tables[table][name].type != "number":
+    (name, dtype), table = c.targets(1, 2), c.table
+    if name not in c.tables[table] or c.tables[table][name].type != "number":
         raise MappingError("target", f"{name} must be a column of numbers already.")
-    limit, value, below = m.values(table, "number")[0], spelt(name), m.among(table)
+    limit, value, below = c.values(table, "number")[0], spelt(name), c.among(table)
     early = "0 = 0"
     if before != after:
         per, place = (
-            m.grouping(table, ordered=False),
-            m.part(table, f"position({m.grouping(table)[2:]})"),
+            c.grouping(table, ordered=False),
+            c.part(table, f"position({c.grouping(table)[2:]})"),
         )
-        highest = m.part(table, f"highest({value}, among: not ({below}){per})")
+        highest = c.part(table, f"highest({value}, among: not ({below}){per})")
         peak = f"lowest({place}, among: not ({below}) and {value} = {highest}{per})"
-        early = m.part(table, f"coalesce(if {place} > {peak} then 0, 1)") + " = 1"
+        early = c.part(table, f"coalesce(if {place} > {peak} then 0, 1)") + " = 1"
     (first, one), (second, other) = _TREATMENTS[before], _TREATMENTS[after]
-    earlier = spelt(dtype) if dtype in m.tables[table] else "missing"
-    m.put(table, dtype, f'if {below} then (if {early} then "{one}" else "{other}") else {earlier}')
+    earlier = spelt(dtype) if dtype in c.tables[table] else "missing"
+    c.put(table, dtype, f'if {below} then (if {early} then "{one}" else "{other}") else {earlier}')
     new = f"if {early} then {first.format(limit)} else {second.format(limit)}"
-    m.put(table, name, f"if {below} then ({new}) else {value}")
+    c.put(table, name, f"if {below} then ({new}) else {value}")
 
 
-def _convert_units(m: StepCompiler) -> None:
-    own = m.tables[m.table]
-    for name in (names := m.columns("target", m.table)):
+def _convert_units(c: StepCompiler) -> None:
+    own = c.tables[c.table]
+    for name in (names := c.columns("target", c.table)):
         if own[name].type != "number":
             raise MappingError("target", f"{name} is text, and only numbers have a unit.")
-        own[name] = replace(own[name], steps=own[name].steps | {m.row.id})
-    m.made.append(ops.Convert(m.table, tuple(names)))
+        own[name] = replace(own[name], steps=own[name].steps | {c.row.id})
+    c.made.append(ops.Convert(c.table, tuple(names)))
 
 
 _WHERE, _PER, _BY = "[ where {where}]", "[, for each {per}]", "[, in order of {by}]"
