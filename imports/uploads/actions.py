@@ -9,7 +9,7 @@ from accounts.models import Project, User
 from accounts.rights import Right, require
 from audit import trail
 from imports.uploads import adoption
-from imports.uploads.in_subprocess import Received
+from imports.uploads.in_subprocess import ReceivedFile
 from imports.uploads.models import Companion, Upload
 from jobs.subprocesses import pools
 from pmxspec.document import Document
@@ -33,7 +33,7 @@ def receive(
 ) -> Upload:
     """A file that cannot be read raises ReadError, and is not kept."""
     require(actor, Right.WRITE)
-    reading = pools.read(Received(name, content, companions, encoding, {}).read_if_understood)
+    reading = pools.read(ReceivedFile(name, content, companions, encoding, {}).read_if_understood)
     with transaction.atomic():
         upload = Upload.objects.create(
             owner=actor, onto=onto, name=name, content=content, encoding=encoding

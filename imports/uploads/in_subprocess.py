@@ -9,7 +9,7 @@ from pmxspec.readers.reading import Reading, Source
 
 
 @dataclass(frozen=True)
-class Received:
+class ReceivedFile:
     """An uploaded file and its settings, in a form that can be sent to a subprocess.
 
     It makes a `Source` there, which cannot itself be sent.

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models import User
-from imports.uploads.in_subprocess import Received
+from imports.uploads.in_subprocess import ReceivedFile
 from pmxspec.readers.reading import Reading, Source
 from specs.models import Specification
 
@@ -37,9 +37,11 @@ class Upload(models.Model):
         return self.received.source
 
     @property
-    def received(self) -> Received:
+    def received(self) -> ReceivedFile:
         beside = {each.name: bytes(each.content) for each in self.companions.all()}
-        return Received(self.name, bytes(self.content), beside, self.encoding, dict(self.columns))
+        return ReceivedFile(
+            self.name, bytes(self.content), beside, self.encoding, dict(self.columns)
+        )
 
 
 class Companion(models.Model):

@@ -27,19 +27,19 @@ def read(sheet: Sheet, notes: Notes) -> Package | None:
         return None
     table.note_title(notes)
     records = [record.unmarked() for record in table.records(notes)]
-    assembly = PackageBuilder(notes)
+    builder = PackageBuilder(notes)
     groups: dict[str, list[Record]] = {}
     for record in records:
         groups.setdefault(record["dataset"].upper(), []).append(record)
     if len(groups) > 1 and "" in groups:  # Rows that somebody has added.
         groups = {"": records}
     for group in groups.values() or [[]]:
-        _read_dataset(assembly.add_dataset(sheet.place()), group, assembly)
-    return assembly.package()
+        _read_dataset(builder.add_dataset(sheet.place()), group, builder)
+    return builder.package()
 
 
-def _read_dataset(dataset: DatasetBuilder, records: list[Record], assembly: PackageBuilder) -> None:
-    notes = assembly.notes
+def _read_dataset(dataset: DatasetBuilder, records: list[Record], builder: PackageBuilder) -> None:
+    notes = builder.notes
     for record in [record for record in records if record["dataset"]][:1]:
         dataset.general.read("dataset_name", record["dataset"], record.place)
         dataset.general.read("unit_style", record["unit_style"], record.at("unit_style"))
@@ -61,7 +61,7 @@ def _read_dataset(dataset: DatasetBuilder, records: list[Record], assembly: Pack
         if key == FLAG_CODES:
             dataset.tables["flags"] = [_flag(term, notes) for term in rows]
         else:
-            assembly.codelists[key] = Codelist(name=key, terms=tuple(rows))
+            builder.codelists[key] = Codelist(name=key, terms=tuple(rows))
     levels = (level for entry in dataset.entries for level in entry.fields.get("value_levels", ()))
     for key in sorted({level.codelist for level in levels} - lists.keys() - {""}):
         notes.add("", f"The file does not hold the terms of {key}, a value-level row’s codelist.")

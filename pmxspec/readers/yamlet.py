@@ -38,14 +38,14 @@ def recognises(content: str) -> bool:
 
 
 def read(content: str, source: Source, notes: Notes) -> Package:
-    columns, assembly = dict(yaml.parse(content).fields), PackageBuilder(notes)
+    columns, builder = dict(yaml.parse(content).fields), PackageBuilder(notes)
     keys = tuple(map(str, columns.pop("_keys").items)) if "_keys" in columns else _DEFAULT_KEYS
     if not columns:
         raise ReadError("The file describes no column.")
-    dataset = assembly.add_dataset("")
+    dataset = builder.add_dataset("")
     dataset.general.read("dataset_name", PurePath(source.name).stem, lambda: "The file’s name")
-    dataset.entries += (_variable(name, node, keys, assembly) for name, node in columns.items())
-    return assembly.package()
+    dataset.entries += (_variable(name, node, keys, builder) for name, node in columns.items())
+    return builder.package()
 
 
 def _attributes(column: Node, keys: tuple[str, ...]) -> dict[str, Node]:
@@ -63,8 +63,8 @@ def _attributes(column: Node, keys: tuple[str, ...]) -> dict[str, Node]:
     return {key: node for key, node in (anonymous | named).items() if node.value is not None}
 
 
-def _variable(name: str, column: Node, keys: tuple[str, ...], assembly: PackageBuilder) -> Entry:
-    fields = Fields(Variable, assembly.notes)
+def _variable(name: str, column: Node, keys: tuple[str, ...], builder: PackageBuilder) -> Entry:
+    fields = Fields(Variable, builder.notes)
     fields.read("name", name, column.locate)
     for given, node in _attributes(column, keys).items():
         key, text = _explicit(node) if given == "guide" else given, str(node)
@@ -74,14 +74,14 @@ def _variable(name: str, column: Node, keys: tuple[str, ...], assembly: PackageB
         elif key in ("label", "units"):
             fields.read(key.removesuffix("s"), text, node.locate)
         elif key in ("codelist", "encoding"):
-            _read_codes(fields, node, assembly)
+            _read_codes(fields, node, builder)
         elif key == "type":
             data_types.read(fields, text, node.locate)
         elif key == "range":
             fields.read_range(text, node.locate)
         else:
             fields.keep(key, text)
-            assembly.notes.add(f"{node.place}, {name}", f"{key} is kept under “Other attributes”.")
+            builder.notes.add(f"{node.place}, {name}", f"{key} is kept under “Other attributes”.")
         if key in ("units", "format") and "data_type" not in fields:
             fields.setdefault("type", "Num" if key == "units" else "Char")
     return Entry(fields, column.locate)
@@ -97,13 +97,13 @@ def _explicit(guide: Node) -> str:
     return "format" if guide.value.count("%") > 1 else "units"
 
 
-def _read_codes(fields: Fields, node: Node, assembly: PackageBuilder) -> None:
+def _read_codes(fields: Fields, node: Node, builder: PackageBuilder) -> None:
     """A member's key is its meaning, as in `[female: 0, male: 1]`."""
     members = [pair for member in node.items for pair in member.fields.items() or [("", member)]]
     found = [Code(str(value), " ".join(meaning.split())) for meaning, value in members]
     if encoded := _ENCODED.fullmatch(str(node)):
         found = [Code(*each.split(encoded[1], 1)) for each in encoded[2].split(encoded[1] * 2)]
-    assembly.notes.terms.add(len(found), node.locate)
+    builder.notes.terms.add(len(found), node.locate)
     try:
         if any(isinstance(value.value, list | dict) for _, value in members):
             raise NotUnderstood("Each code is a single value.")
@@ -112,9 +112,9 @@ def _read_codes(fields: Fields, node: Node, assembly: PackageBuilder) -> None:
         fields.not_understood("codelist", str(node), node.place, str(problem))
         return
     if len(kept) < len(found):
-        assembly.notes.add(node.place, "An empty value was left out.")
+        builder.notes.add(node.place, "An empty value was left out.")
     quoted = not encoded and any(value.quoted for _, value in members)
     numeric = not quoted and all(NUMBER.fullmatch(code.value) for code in kept)
     fields.setdefault("type", "Num" if numeric else "Char")
     fields["codelist"] = name = fields.get("name", "")
-    assembly.codelists[name] = Codelist(name=name, terms=terms_of(kept))
+    builder.codelists[name] = Codelist(name=name, terms=terms_of(kept))

@@ -38,17 +38,17 @@ class Chunks:
             while raw := file.read(size):
                 raw += file.readline(self.first_size)  # Mostly, that leaves no rest to be copied.
                 place, size = file.tell() - len(raw), self.size
-                piece = rest + self._as_utf8(raw, place, decoder)
+                chunk = rest + self._as_utf8(raw, place, decoder)
                 if not file.peek(1):
-                    piece = self._ended(piece + self._as_utf8(b"", file.tell(), decoder))
-                cut = (piece.rfind(b"\n") + 1) or (piece.rfind(b"\r", 0, -1) + 1)
-                piece, rest = piece[:cut], piece[cut:]
+                    chunk = self._ended(chunk + self._as_utf8(b"", file.tell(), decoder))
+                cut = (chunk.rfind(b"\n") + 1) or (chunk.rfind(b"\r", 0, -1) + 1)
+                chunk, rest = chunk[:cut], chunk[cut:]
                 if len(rest) > self.size:
                     raise ReadError(
                         f"Line {self._line_at(file.tell())} has no end. This is no table."
                     )
-                if piece:
-                    yield _with_line_feeds(piece)
+                if chunk:
+                    yield _with_line_feeds(chunk)
 
     def lines(self) -> int:
         """How many lines the whole file has, found without decoding or keeping them."""
@@ -59,16 +59,16 @@ class Chunks:
                 returns += 0 if feeds else count(raw, b"\r")
         return feeds or returns
 
-    def _ended(self, piece: bytes) -> bytes:
-        piece = piece.removesuffix(b"\x1a")
-        if not piece.endswith((b"\n", b"\r")):
+    def _ended(self, chunk: bytes) -> bytes:
+        chunk = chunk.removesuffix(b"\x1a")
+        if not chunk.endswith((b"\n", b"\r")):
             self.unended = True
-        return piece if piece.endswith(b"\n") else piece + b"\n"
+        return chunk if chunk.endswith(b"\n") else chunk + b"\n"
 
     def _as_utf8(self, raw: bytes, place: int, decoder: codecs.IncrementalDecoder) -> bytes:
         plain = self.encoding == "utf-8" and raw.isascii() and not decoder.getstate()[0]
         try:
-            piece = raw if plain else decoder.decode(raw, final=not raw).encode()
+            chunk = raw if plain else decoder.decode(raw, final=not raw).encode()
         except UnicodeError as error:
             guessed = self.encoding == "utf-8" and not self.is_named
             if guessed and not is_mostly_utf8(raw) and raw:
@@ -77,10 +77,10 @@ class Chunks:
             called = self.encoding.removesuffix("-sig").upper()
             raise ReadError(f"Line {line} is not {called} text. Name the encoding.") from None
         for byte in (b"\0", b"\1"):
-            if (within := piece.find(byte)) >= 0:
-                line = self._line_at(place) + piece.count(b"\n", 0, within)
+            if (within := chunk.find(byte)) >= 0:
+                line = self._line_at(place) + chunk.count(b"\n", 0, within)
                 raise ReadError(f"This is no data file, or it is damaged: line {line} is binary.")
-        return piece
+        return chunk
 
     def _line_at(self, place: int) -> int:
         with compression.opened(self.path) as file:
@@ -88,21 +88,21 @@ class Chunks:
             return 1 + sum(file.read(size).count(b"\n") for size in sizes)
 
 
-def count(piece: bytes, byte: bytes) -> int:
+def count(chunk: bytes, byte: bytes) -> int:
     """As `bytes.count`, and several times as fast."""
-    return int(np.count_nonzero(np.frombuffer(piece, np.uint8) == ord(byte)))
+    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord(byte)))
 
 
-def one_ahead(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """Makes the next piece ready while the caller parses this one."""
+def one_ahead(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Makes the next chunk ready while the caller parses this one."""
     with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, pieces, None)
-        while (piece := coming.result()) is not None:
-            coming = pool.submit(next, pieces, None)
-            yield piece
+        coming = pool.submit(next, chunks, None)
+        while (chunk := coming.result()) is not None:
+            coming = pool.submit(next, chunks, None)
+            yield chunk
 
 
-def _with_line_feeds(piece: bytes) -> bytes:
-    if b"\r" in piece and piece.count(b"\r") != piece.count(b"\r\n"):
-        return re.sub(rb"\r\r?\n|\r", b"\n", piece)
-    return piece
+def _with_line_feeds(chunk: bytes) -> bytes:
+    if b"\r" in chunk and chunk.count(b"\r") != chunk.count(b"\r\n"):
+        return re.sub(rb"\r\r?\n|\r", b"\n", chunk)
+    return chunk

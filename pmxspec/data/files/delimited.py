@@ -1,6 +1,6 @@
 """Reads delimited text, such as CSV, as spreadsheets, R and NONMEM's users write it.
 
-It is read in pieces. polars takes each that is regular; the csv module takes any other, and can
+It is read in chunks. polars takes each that is regular; the csv module takes any other, and can
 say which line is wrong.
 """
 
@@ -63,14 +63,14 @@ class _Reader:
 
     def __init__(self, path: Path, hints: Hints, encoding: str) -> None:
         self.hints, self.encoding = hints, encoding
-        self.pieces = Chunks(path, encoding, bool(hints.encoding), FIRST_PIECE, PIECE)
+        self.chunks = Chunks(path, encoding, bool(hints.encoding), FIRST_PIECE, PIECE)
         self.notes = Notes()
         self.missing = defaultdict[str, set[str]](set)
         """The words that were read as missing, by column."""
         self.grouped: tuple[str, str] | None = None
         """A number whose point may separate thousands, and its column."""
         self.line = 1
-        """The line on which the present piece starts."""
+        """The line on which the present chunk starts."""
         self.short: dict[int, int] = {}
         """How many cells each line has that was filled up."""
         self.height = 0
@@ -81,7 +81,7 @@ class _Reader:
         """By column, a number that is too wide for NM-TRAN."""
         self.filled = 0
         """How many cells the short lines lacked."""
-        start = next(iter(self.pieces), b"")
+        start = next(iter(self.chunks), b"")
         self._sniff(_first_lines(start.decode()))
         self._check_size(path, start)
 
@@ -96,7 +96,7 @@ class _Reader:
             lines = count(start, b"\n") * size // len(start)
             is_suspect = lines > limits.DATA_RECORDS or lines * width > limits.DATA_CELLS
         if is_suspect:
-            sizes.check_shape(self.pieces.lines() - self.header.skipped, width)
+            sizes.check_shape(self.chunks.lines() - self.header.skipped, width)
 
     def _sniff(self, lines: list[str]) -> None:
         self.from_nonmem = any(map(nmtran.TITLE.match, lines))
@@ -151,7 +151,7 @@ class _Reader:
         """The notes on the lines. Raises if the short ones look like damage rather than a habit."""
         if self.short and len(self.short) == self.height:
             raise ReadError(self._misfit(*next(iter(self.short.items()))))
-        if len(self.short) == 1 or (self.pieces.unended and self.line - 1 in self.short):
+        if len(self.short) == 1 or (self.chunks.unended and self.line - 1 in self.short):
             line = max(self.short)
             remedy = " If only its last cells are missing, write “.” for each."
             raise ReadError(self._misfit(line, self.short[line]) + remedy)
@@ -159,7 +159,7 @@ class _Reader:
             filled = f"The cells from {self.keys[width]} on are absent, and were read as missing"
             self.notes.add(f"Line {line}", f"{filled}. NM-TRAN warns, and reads them as null.")
         said = {
-            _UNENDED: self.pieces.unended,
+            _UNENDED: self.chunks.unended,
             "Repeated headers were passed over.": self.repeats,
             separators.MIXED_NOTE: self.layout.is_mixed,
         }
@@ -217,50 +217,50 @@ class _Reader:
 
     def _prepared(self) -> Iterator[bytes]:
         skipped, line = self.header.skipped, 1 + self.header.skipped
-        for piece in self.pieces:
+        for chunk in self.chunks:
             if skipped:
-                piece, skipped = b"".join(piece.split(b"\n", skipped)[skipped:]), 0
-            piece = self.layout.rewrite(piece)
+                chunk, skipped = b"".join(chunk.split(b"\n", skipped)[skipped:]), 0
+            chunk = self.layout.rewrite(chunk)
             if self.for_nonmem:
-                self.wide |= nmtran_obstacles.wide_numbers(piece, self.keys, self.separator)
+                self.wide |= nmtran_obstacles.wide_numbers(chunk, self.keys, self.separator)
                 if (
                     nmtran_obstacles.QUOTES not in self.obstacles
-                    and nmtran_obstacles.has_quoted_numbers(piece)
+                    and nmtran_obstacles.has_quoted_numbers(chunk)
                 ):
                     self.obstacles.append(nmtran_obstacles.QUOTES)
             if self.from_nonmem:
-                piece = nmtran.with_one_heading(piece, self.heading, self.separator, line)
-                line += piece.count(b"\n")
+                chunk = nmtran.with_one_heading(chunk, self.heading, self.separator, line)
+                line += chunk.count(b"\n")
             # Among so many quotes, polars searches several times faster than Python.
-            if self.quoting and pl.Series([piece]).bin.contains(b'"NA"').item():
-                piece = piece.replace(b'"NA"', f'"{_QUOTED_NA}"'.encode())
-            yield piece
+            if self.quoting and pl.Series([chunk]).bin.contains(b'"NA"').item():
+                chunk = chunk.replace(b'"NA"', f'"{_QUOTED_NA}"'.encode())
+            yield chunk
 
     def _frames(self) -> Iterator[pl.DataFrame]:
         self.line, waiting, first = 1 + self.header.skipped, b"", True
         self.height, self.repeats, self.filled = 0, [], 0
-        for piece in one_ahead(self._prepared()):
-            piece, waiting = waiting + piece, b""
-            lines, width = count(piece, b"\n"), len(self.keys)
+        for chunk in one_ahead(self._prepared()):
+            chunk, waiting = waiting + chunk, b""
+            lines, width = count(chunk, b"\n"), len(self.keys)
             sizes.check_shape(self.line - 1 - self.header.skipped + lines, width, _SO_FAR)
-            # Among decimal commas, each piece has to be searched for numbers such as 1.000.
+            # Among decimal commas, each chunk has to be searched for numbers such as 1.000.
             typed = not first and "," not in self.marks
             # polars would fill up short lines, however many cells that makes.
-            may_be_whole = lines * (width - 1) <= len(piece)
-            if (frame := self._regular(piece, typed=typed) if may_be_whole else None) is None:
-                if piece.count(b'"') % 2 and len(piece) < 4 * PIECE and self._is_open(piece):
-                    waiting = piece
+            may_be_whole = lines * (width - 1) <= len(chunk)
+            if (frame := self._regular(chunk, typed=typed) if may_be_whole else None) is None:
+                if chunk.count(b'"') % 2 and len(chunk) < 4 * PIECE and self._is_open(chunk):
+                    waiting = chunk
                     continue
-                frame = self._irregular(piece)
+                frame = self._irregular(chunk)
             first = False
             yield self._typed(frame)
         if waiting:  # This raises, naming the line.
             yield self._typed(self._irregular(waiting))
 
-    def _regular(self, piece: bytes, *, typed: bool) -> pl.DataFrame | None:
-        if self.padded or not piece or piece.isspace():
+    def _regular(self, chunk: bytes, *, typed: bool) -> pl.DataFrame | None:
+        if self.padded or not chunk or chunk.isspace():
             return None
-        parse = partial(pl.read_csv, piece, has_header=False, separator=self.separator)
+        parse = partial(pl.read_csv, chunk, has_header=False, separator=self.separator)
         texts = dict.fromkeys(self.keys, pl.String)
         numbers = {key: pl.Float64 for key in self.keys if key not in self.text}
         attempts: list[dict] = [{"schema": texts}]
@@ -270,13 +270,13 @@ class _Reader:
         for options in attempts:
             with suppress(pl.exceptions.PolarsError):
                 frame = parse(**options)
-                if not self._is_even(frame, piece):
+                if not self._is_even(frame, chunk):
                     return None
                 self.line += frame.height
                 return frame
         return None
 
-    def _is_even(self, frame: pl.DataFrame, piece: bytes) -> bool:
+    def _is_even(self, frame: pl.DataFrame, chunk: bytes) -> bool:
         """polars fills up a short row without a word."""
         first = frame.to_series()
         if first.dtype == pl.String and first.str.contains(_MARKED).any():
@@ -284,13 +284,13 @@ class _Reader:
         if not frame.to_series(-1).has_nulls():
             return True
         within = frame.select(pl.col(pl.String).str.count_matches(self.separator, literal=True))
-        between = piece.count(self.separator.encode()) - sum(each.sum() for each in within)
+        between = chunk.count(self.separator.encode()) - sum(each.sum() for each in within)
         return between == frame.height * (frame.width - 1)
 
-    def _is_open(self, piece: bytes) -> bool:
-        """Whether the piece ends within a quoted text."""
+    def _is_open(self, chunk: bytes) -> bool:
+        """Whether the chunk ends within a quoted text."""
         with suppress(csv.Error):
-            *_, last = self._csv([*io.StringIO(piece.decode()), "\n", "\n"])
+            *_, last = self._csv([*io.StringIO(chunk.decode()), "\n", "\n"])
             return bool(last)
         return False
 
@@ -303,8 +303,8 @@ class _Reader:
         except csv.Error as error:
             raise _unreadable(number, error) from None
 
-    def _irregular(self, piece: bytes) -> pl.DataFrame:
-        lines = io.StringIO(piece.decode()).readlines()
+    def _irregular(self, chunk: bytes) -> pl.DataFrame:
+        lines = io.StringIO(chunk.decode()).readlines()
         reader = csv.reader([*lines, "\n", "\n"], delimiter=self.separator, skipinitialspace=True)
         rows, done = list[list[str]](), 0
         try:

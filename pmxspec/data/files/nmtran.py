@@ -35,9 +35,9 @@ def items(line: str) -> list[str]:
     return re.split(r" *[,\t] *| +", line.strip(" \r\n"))
 
 
-def with_one_heading(piece: bytes, names: Sequence[str], separator: str, line: int) -> bytes:
+def with_one_heading(chunk: bytes, names: Sequence[str], separator: str, line: int) -> bytes:
     """Makes each title and heading in these lines of a table the same line of `names`."""
-    heading, lines = f"\n{separator.join(names)}".encode(), b"\n" + piece
+    heading, lines = f"\n{separator.join(names)}".encode(), b"\n" + chunk
 
     def same(match: re.Match[bytes]) -> bytes:
         text = match[1].decode()

@@ -35,18 +35,18 @@ def at_the_start(
     return [obstacle for obstacle, holds in found.items() if holds]
 
 
-def has_quoted_numbers(piece: bytes) -> bool:
-    return b'"' in piece and bool(_QUOTED_NUMBER.search(piece))
+def has_quoted_numbers(chunk: bytes) -> bool:
+    return b'"' in chunk and bool(_QUOTED_NUMBER.search(chunk))
 
 
-def wide_numbers(piece: bytes, keys: Sequence[str], separator: str) -> Iterator[tuple[str, str]]:
+def wide_numbers(chunk: bytes, keys: Sequence[str], separator: str) -> Iterator[tuple[str, str]]:
     """Yields the first numbers that have more characters than NM-TRAN takes, with their columns."""
-    zeros, end = piece.translate(_AS_ZEROS), 0
+    zeros, end = chunk.translate(_AS_ZEROS), 0
     for _ in range(_LINES_TRIED):
         if (place := zeros.find(b"0" * (_WIDEST + 1), end)) < 0:
             return
-        end = piece.find(b"\n", place)
-        line = piece[piece.rfind(b"\n", 0, place) + 1 : end].decode().strip("\r")
+        end = chunk.find(b"\n", place)
+        line = chunk[chunk.rfind(b"\n", 0, place) + 1 : end].decode().strip("\r")
         if len(line) <= csv.field_size_limit() and not line.startswith(("#", "@")):
             cells = map(str.strip, next(csv.reader([line], delimiter=separator)))
             for key, cell in zip(keys, cells, strict=False):

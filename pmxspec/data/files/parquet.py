@@ -36,7 +36,7 @@ def read(path: Path, hints: Hints) -> Table:
 
 
 def _check_stored_text(
-    source: pl.LazyFrame, rows: int, stored: dict[str, parquet_layout.Stored]
+    source: pl.LazyFrame, rows: int, stored: dict[str, parquet_layout.ColumnSize]
 ) -> None:
     """Goes by the size of the pages, and then tries a column of repeated texts in slices."""
     unpacked, repeated = sizes.TextCount(), sizes.TextCount()

@@ -25,7 +25,7 @@ Struct = dict[int, Any]
 
 
 @dataclass
-class Stored:
+class ColumnSize:
     """The size of one column, in all row groups."""
 
     values: int = 0
@@ -34,9 +34,9 @@ class Stored:
     """Whether reading it may take far more time or memory than its unpacked size."""
 
 
-def columns(path: Path) -> tuple[int, dict[str, Stored]]:
+def columns(path: Path) -> tuple[int, dict[str, ColumnSize]]:
     """The rows, and each column by its name. Raises a ValueError if the file is damaged."""
-    found, rows = defaultdict[str, Stored](Stored), 0
+    found, rows = defaultdict[str, ColumnSize](ColumnSize), 0
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         start = len(content) - 8 - int.from_bytes(content[-8:-4], "little")
         try:
@@ -58,7 +58,7 @@ def _pages(content: mmap.mmap, chunk: Struct) -> Iterator[Struct]:
         reader.place += abs(page[_PAGE_PACKED])
 
 
-def _add(page: Struct, column: Stored) -> None:
+def _add(page: Struct, column: ColumnSize) -> None:
     column.unpacked += (size := abs(page[_PAGE_UNPACKED]))
     if _DICTIONARY in page:
         if not 0 <= page[_DICTIONARY][1] <= size:  # polars would make room for that many.

@@ -76,15 +76,15 @@ def _are_numbers(rows: list[list[str]]) -> bool:
     return len(rows) > 1 and all(nmtran.ITEM.fullmatch(cell) for row in rows[1:] for cell in row)
 
 
-def _with_tabs(piece: bytes) -> bytes:
-    lines = piece.split(b"\n")
-    if b'"' in piece:
+def _with_tabs(chunk: bytes) -> bytes:
+    lines = chunk.split(b"\n")
+    if b'"' in chunk:
         return b"\n".join(_BLANKS.sub(lambda m: m[1] or b"\t", line.strip()) for line in lines)
     return b"\n".join(b"\t".join(line.split()) for line in lines)
 
 
-def _with_commas(piece: bytes) -> bytes:
-    lines = (line.strip(b" \r") for line in piece.split(b"\n"))
+def _with_commas(chunk: bytes) -> bytes:
+    lines = (line.strip(b" \r") for line in chunk.split(b"\n"))
     return b"\n".join(_ANY.sub(lambda m: m[1] or b",", line) for line in lines)
 
 

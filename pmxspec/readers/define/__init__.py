@@ -35,8 +35,8 @@ def read(element: Element, notes: Notes) -> tuple[str, Package]:
     if not (groups := metadata.all("ItemGroupDef")):
         raise ReadError(f"{metadata.place()}: the file describes no dataset (no ItemGroupDef).")
     version = _version(element, metadata)
-    assembly = PackageBuilder(notes)
-    known = Definitions(metadata, assembly)
+    builder = PackageBuilder(notes)
+    known = Definitions(metadata, builder)
     shared.read_documents(metadata, known)
     shared.read_standards(metadata, known)
     shared.read_codelists(known)
@@ -47,7 +47,7 @@ def read(element: Element, notes: Notes) -> tuple[str, Package]:
         datasets.read(group)
     results.read(metadata, known)
     root.report(notes)
-    return f"Define-XML {version}".strip(), assembly.package()
+    return f"Define-XML {version}".strip(), builder.package()
 
 
 def _version(element: Element, metadata: Node) -> str:

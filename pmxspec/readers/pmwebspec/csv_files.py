@@ -38,10 +38,10 @@ def read(sheet: Sheet, content: str, notes: Notes) -> tuple[str, Package] | None
         table = Table.find(sheet, fields, set(fields.values()))
         # With more columns, the eSub's four are those of any house style.
         if table and not (title == ESUB and len(list(filter(None, table.headings))) > 4):
-            assembly = PackageBuilder(notes)
-            reader = _Reader(table, content.split("\n"), assembly)
+            builder = PackageBuilder(notes)
+            reader = _Reader(table, content.split("\n"), builder)
             reader.read(is_esub=title == ESUB)
-            return title, assembly.package()
+            return title, builder.package()
     return None
 
 
@@ -52,9 +52,9 @@ def record_structure(text: str) -> str:
 class _Reader:
     """Reads the settings and the variables of one such file into a dataset."""
 
-    def __init__(self, table: Table, lines: list[str], assembly: PackageBuilder) -> None:
-        self.table, self.lines, self.assembly, self.notes = table, lines, assembly, assembly.notes
-        self.dataset: DatasetBuilder = assembly.add_dataset("")
+    def __init__(self, table: Table, lines: list[str], builder: PackageBuilder) -> None:
+        self.table, self.lines, self.builder, self.notes = table, lines, builder, builder.notes
+        self.dataset: DatasetBuilder = builder.add_dataset("")
 
     def read(self, *, is_esub: bool) -> None:
         sheet, header = self.table.sheet, self.table.header
@@ -98,7 +98,7 @@ class _Reader:
         # The column Codes holds whatever note is short enough for it.
         if terms := written_codes(record["codes"], strictly=True):
             fields["codelist"] = name = fields.get("name", "")
-            self.assembly.codelists[name] = Codelist(name=name, terms=terms)
+            self.builder.codelists[name] = Codelist(name=name, terms=terms)
         else:
             fields.read("notes", record["codes"], record.at("codes"))
             if _LIKE_CODES.match(record["codes"]):

@@ -26,10 +26,10 @@ def recognises(content: str) -> bool:
 
 
 def read(content: str, source: Source, notes: Notes) -> Package:
-    file, assembly = files.load(content, source, notes), PackageBuilder(notes)
-    dataset = assembly.add_dataset("")
+    file, builder = files.load(content, source, notes), PackageBuilder(notes)
+    dataset = builder.add_dataset("")
     _read_setup(dataset, file, PurePath(source.name).stem, notes)
-    dataset.entries += (columns.read(each, assembly) for each in file.columns.values())
+    dataset.entries += (columns.read(each, builder) for each in file.columns.values())
     for fields in (entry.fields for entry in dataset.entries):
         # pmxspec writes this setting beside each unit, since SETUP__ has no room for it.
         for extra in [each for each in fields.extras if each[0] == "unit_style"]:
@@ -40,7 +40,7 @@ def read(content: str, source: Source, notes: Notes) -> Package:
         dataset.entries.sort(
             key=lambda each: data_types.storage(each.fields) != "Num" and each.name != first
         )
-    return assembly.package()
+    return builder.package()
 
 
 def _read_setup(dataset: DatasetBuilder, file: files.File, stem: str, notes: Notes) -> None:

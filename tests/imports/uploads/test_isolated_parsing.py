@@ -45,7 +45,7 @@ def test_a_slow_file_is_refused_and_the_next_is_read(spec, author, settings, mon
     settings.UPLOAD_SECONDS, call = 1, Caller(author)
     with monkeypatch.context() as patch:
         patch.setattr(
-            "imports.uploads.in_subprocess.Received.read_if_understood",
+            "imports.uploads.in_subprocess.ReceivedFile.read_if_understood",
             staticmethod(misbehaving.spin),
         )
         answer = call("POST /imports", status=422, file=file(spec), compound="X")
