@@ -17,8 +17,8 @@ from pmxspec.validation import Finding
 from pmxspec.validation.sections import mandatory
 from specs.actions.saving import Outcome
 from specs.editor.layout import GRIDS, OF_DISPLAYS, Grid
-from specs.jinja import environment
 from specs.models import WorkingCopy
+from specs.templating import environment
 
 
 class Editor:

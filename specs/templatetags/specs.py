@@ -8,8 +8,8 @@ from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
 from pmxspec.document import cells, diff
-from specs.jinja import environment
 from specs.search.queries import Result
+from specs.templating import environment
 
 register = template.Library()
 register.filter("cell", cells.show)
