@@ -7,7 +7,6 @@ import sys
 
 import waitress
 from django.conf import settings
-from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
 from jobs.subprocesses import pools, scratch
@@ -16,7 +15,8 @@ if __name__ == "__main__":
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     scratch.sweep()
     pools.readers.keep_warm()
-    application = get_wsgi_application()
+    from config.wsgi import application  # Only now, so that the warm child starts meanwhile.
+
     reverse("home")  # Loads every view, so that no user waits for that.
     gc.freeze()  # What is loaded stays, and a collection need not walk it.
     waitress.serve(

@@ -28,6 +28,7 @@ from imports.uploads.models import KEPT_FOR, Upload
 from jobs.builds import tasks as builds
 from jobs.checks import tasks as checks
 from jobs.subprocesses import scratch
+from pmxspec_compat import new_path
 
 logger = logging.getLogger(__name__)
 
@@ -105,8 +106,7 @@ def _run_queue(worker: Worker) -> None:
         cursor.execute("SELECT pg_advisory_lock(hashtextextended(%s, 0))", [worker.worker_id])
         while worker.running:
             cursor.execute("SELECT")
-            if DEFAULT_TASK_QUEUE_NAME in worker.queue_names:
-                route()
+            route(*worker.queue_names)
             worker.run()
             time.sleep(_PAUSE_SECONDS)
     finally:
@@ -125,12 +125,24 @@ def _keep_up(stopping: threading.Event) -> None:
         stopping.wait(_RESCUE_SECONDS)
 
 
-def route() -> None:
-    """Moves each task to the queue that it declares. Version 0.1 put all in the default one."""
-    waiting = DBTaskResult.objects.filter(status="READY", queue_name=DEFAULT_TASK_QUEUE_NAME)
-    for path in set(waiting.values_list("task_path", flat=True)):
-        if (queue := _queue_of(path)) != DEFAULT_TASK_QUEUE_NAME:
-            waiting.filter(task_path=path).update(queue_name=queue)
+def route(queue: str = DEFAULT_TASK_QUEUE_NAME) -> None:
+    """Gives the tasks that an earlier release left in a queue their present path and queue.
+
+    Version 0.1 put all in the default queue.
+    """
+    waiting = DBTaskResult.objects.filter(status="READY", queue_name=queue)
+    for stored in set(waiting.values_list("task_path", flat=True)):
+        path = _present_path(stored)
+        due = _queue_of(path) if queue == DEFAULT_TASK_QUEUE_NAME else queue
+        if (path, due) != (stored, queue):
+            waiting.filter(task_path=stored).update(task_path=path, queue_name=due)
+
+
+def _present_path(stored: str) -> str:
+    with suppress(ImportError):  # An operator's own app may have one of our old names.
+        import_string(path := new_path(stored))
+        return path
+    return stored
 
 
 def _queue_of(path: str) -> str:
@@ -149,6 +161,7 @@ def rescue() -> None:
             continue
         if len(task.worker_ids) < _ATTEMPTS:
             task.status, task.exception_class_path = "READY", ""
+            task.task_path = _present_path(task.task_path)
             task.queue_name = _queue_of(task.task_path)
             task.save()
         else:

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 import polars as pl
 
 from pmxspec.checks.rules import nmtran
-from pmxspec.checks.rules.nmtran import comma_in_text as comma_in_text  # Its released place.
 from pmxspec.checks.rules.rule import Fault, Severity, rule
 from pmxspec.data.dataset import Dataset
 from pmxspec.data.nonmem.layout import DATE_ORDERS

@@ -7,7 +7,7 @@ from pmxspec.document.constraints import plain_number
 from pmxspec.document.study import Dictionary
 from pmxspec.readers.codes import Code
 from pmxspec.readers.tables import Record
-from pmxspec.readers.values import Fields, RowIds, in_order, terms_of, written_codes
+from pmxspec.readers.values import Fields, RowIds, in_order, terms_of
 from pmxspec.readers.workbook import layout
 from pmxspec.readers.workbook.book import Book, fill
 
@@ -46,11 +46,6 @@ class Codelists:
     def add(self, codes: Iterable[Code], owner: str) -> str:
         """The ID of a new list of codes that were written beside their variable."""
         return self._add_terms(terms_of(codes), owner)
-
-    def written_out(self, text: str, owner: str) -> str:
-        """The ID of a new list, if the text is like `1=Male, 2=Female`."""
-        terms = written_codes(text)
-        return self._add_terms(terms, owner) if terms else ""
 
     def _add_terms(self, terms: tuple[Term, ...], owner: str) -> str:
         self.book.notes.terms.add(len(terms), lambda: f"The codes of {owner}")

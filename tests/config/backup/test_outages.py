@@ -1,5 +1,4 @@
 import errno
-import os
 import resource
 from contextlib import contextmanager
 from datetime import timedelta
@@ -16,7 +15,6 @@ from psycopg.errors import DiskFull
 from accounts import mail
 from config import worker
 from exports import actions as exports
-from exports import apart
 from imports.uploads.models import Upload
 from pmxspec.formats import FORMATS
 from specs.actions import locks
@@ -120,10 +118,3 @@ def test_tidying_removes_what_has_had_its_time(author):
         Upload.objects.create(owner=author, name=days, uploaded_at=timezone.now() - timedelta(days))
     worker.tidy()
     assert [each.name for each in Upload.objects.all()] == ["0"]
-
-
-def test_the_released_renderer_still_runs_work_in_another_process():
-    renderer = type(apart.renderer)()
-    assert renderer.run(os.getpid) == os.getpid()
-    renderer.start()
-    assert renderer.run(os.getpid) != os.getpid()
