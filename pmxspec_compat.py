@@ -119,6 +119,7 @@ MODULES = {
     "specs.document.shells": "pmxspec.document.displays",
     "specs.document.starting": "pmxspec.editing.starting_steps",
     "specs.jinja": "pmxspec.jinja",
+    "specs.models.drafts": "specs.models.working_copies",
     **_each("templates_lib", "pmxspec.builtin", "datafiles examples"),
     "templates_lib.builtin": "pmxspec.builtin.templates",
     "terminology.parsing": "templates_lib.terminology.in_subprocess",
@@ -183,6 +184,7 @@ NAMES = {
         "check_label check_name check_text_value",
     ),
     "specs.jinja.environment": "pmxspec.jinja.environment",
+    **_each("specs.models.drafts", "specs.models.specifications", "Draft Lock"),
 }
 """Names that did not simply go along with their module. `_ADAPTERS` reshapes a few of them."""
 
