@@ -1,7 +1,7 @@
 """The import paths and names of earlier releases, and the import hook that keeps them working.
 
-To move or rename something public, add a line to `MODULES` or `NAMES`. The old path then gives the
-same object, with a DeprecationWarning. Another package of the same name always wins.
+To move or rename something public, add a line to `MODULES`, `NAMES` or `KEYWORDS`. The old path
+then works, with a DeprecationWarning. Another package of the same name always wins.
 
 `pmxspec_compat.pth` calls `install` whenever Python starts, so at its top this module imports only
 what Python has loaded by then.
@@ -140,6 +140,7 @@ NAMES = {
     "datasets.files.MAX_GIGABYTES": "pmxspec.limits.DATA_FILE_BYTES",
     "datasets.files.dataset_json.MAX_MEGABYTES": "pmxspec.limits.DATA_UNPACKED_BYTES",
     "datasets.files.parquet.MAX_CELLS": "pmxspec.limits.DATA_CELLS",
+    "datasets.files.parquet_layout.Stored": "pmxspec.data.files.parquet_layout.ColumnSize",
     "datasets.files.pieces.Pieces": "pmxspec.data.files.chunks.Chunks",
     "datasets.rules.Delivery": "pmxspec.data.dataset.Dataset",
     "datasets.rules.delivery.Delivery": "pmxspec.data.dataset.Dataset",
@@ -185,8 +186,18 @@ NAMES = {
     ),
     "specs.jinja.environment": "pmxspec.jinja.environment",
     **_each("specs.models.drafts", "specs.models.specifications", "Draft Lock"),
+    "uploads.parsing.Received": "imports.uploads.in_subprocess.ReceivedFile",
 }
 """Names that did not simply go along with their module. `_ADAPTERS` reshapes a few of them."""
+
+KEYWORDS = {
+    "datasets.files.nmtran.with_one_heading": {"piece": "chunk"},
+    "datasets.files.obstacles.has_quoted_numbers": {"piece": "chunk"},
+    "datasets.files.obstacles.wide_numbers": {"piece": "chunk"},
+    "datasets.files.pieces.count": {"piece": "chunk"},
+    "datasets.files.pieces.one_ahead": {"pieces": "chunks"},
+}
+"""Functions whose arguments were renamed."""
 
 _UNITS = {
     "datasets.files.MAX_GIGABYTES": 2**30,
@@ -321,7 +332,25 @@ def _helpers(name: str) -> object:
     return files("pmxspec") / _TEMPLATES.get(f"programs/{name}", name)
 
 
+def _with_keywords(new_names: dict[str, str]) -> Callable[[Any], object]:
+    def adapt(function: Callable[..., object]) -> object:
+        from functools import wraps
+        from inspect import signature
+
+        @wraps(function)
+        def call(*args: object, **kwargs: object) -> object:
+            return function(*args, **{new_names.get(k, k): value for k, value in kwargs.items()})
+
+        now, old_names = signature(function), {new: old for old, new in new_names.items()}
+        renamed = [p.replace(name=old_names.get(name, name)) for name, p in now.parameters.items()]
+        vars(call)["__signature__"] = now.replace(parameters=renamed)
+        return call
+
+    return adapt
+
+
 _ADAPTERS: dict[str, Callable[[Any], object]] = {
+    **{old: _with_keywords(new_names) for old, new_names in KEYWORDS.items()},
     **{f"{app}.apps.Config": _app_config for app in _APPS_WITHOUT_CONFIG},
     "checks.jobs.Progress": _progress,
     "checks.jobs.run": _run_job,
@@ -346,6 +375,7 @@ def _new_module(old: str) -> str:
     return moved and MODULES[moved] + old.removeprefix(moved)
 
 
+NAMES |= {old: new_path(old) for old in KEYWORDS}
 _CHANGED = {parent for path in (*MODULES, *NAMES) for parent in _parents(path)}
 """Old modules that held something which is elsewhere now."""
 _KEPT = {name for name in _CHANGED if not _new_module(name)}

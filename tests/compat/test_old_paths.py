@@ -108,6 +108,10 @@ def test_a_limit_keeps_its_old_unit():
     assert limits.DATA_FILE_BYTES == 8 * 2**30
 
 
+def test_an_argument_keeps_its_old_name():
+    assert import_module("datasets.files.pieces").count(piece=b"a,b,c", byte=b",") == 2
+
+
 def test_a_script_is_rendered_from_its_extension():
     script, r = import_module("exports.renderers.scripts.script"), pmxspec.programs.r
     edition = pmxspec.document.Edition.of(examples.load("simulated-adppk"))
