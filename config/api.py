@@ -22,8 +22,8 @@ from specs.actions.guards import Refused
 from specs.storage import StorageFailed
 
 _APPS = (
-    "specs reviews exports studies imports.uploads jobs.checks templates_lib derivations "
-    "templates_lib.terminology accounts"
+    "specs reviews exports studies imports.uploads jobs.checks jobs.builds templates_lib "
+    "derivations templates_lib.terminology accounts"
 )
 _WHO = "Send a valid token as “Authorization: Bearer TOKEN”. Yours may have expired."
 

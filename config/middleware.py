@@ -14,6 +14,7 @@ POLICY = (
     "form-action 'self'; frame-ancestors 'none'"
 )
 _FOR_A_FORM = 10
+_PACKED = ("application/pdf", "application/vnd", "application/zip")
 
 
 def content_security(get_response: Handler) -> Handler:
@@ -52,8 +53,8 @@ def _file_megabytes(path: str) -> int:
 
 
 class Compression(GZipMiddleware):
-    """PDF, Word and Excel files are compressed already."""
+    """Compresses responses, but for PDF, Word, Excel and ZIP files, which are so already."""
 
     def process_response(self, request: HttpRequest, response: Any) -> HttpResponseBase:
-        packed = response.get("Content-Type", "").startswith(("application/pdf", "application/vnd"))
+        packed = response.get("Content-Type", "").startswith(_PACKED)
         return response if packed else super().process_response(request, response)

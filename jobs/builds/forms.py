@@ -1,5 +1,6 @@
 from collections import Counter
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Self
 
 from django import forms
 from django.conf import settings
@@ -8,9 +9,19 @@ from django.core.files import File
 from imports.uploads.forms import ENCODINGS
 from jobs.builds.actions import Order
 from jobs.builds.models import FORMATS, RESULTS
+from pmxspec.building import runner, simulated
 from pmxspec.building.sources import is_source
+from pmxspec.document import Document
 
 DRAFT = "draft"
+
+
+def needed_sources(documents: Sequence[Document]) -> list[str]:
+    """Names the sources that the documents read, and that none of them builds."""
+    needed = {name for each in documents for name in runner.needed_by(each)}
+    if shells := [shell for each in documents for shell in each.displays]:
+        needed = {name.strip().upper() for s in shells for name in (s.subjects, s.dataset)}
+    return sorted(needed - {each.general.dataset_name.upper() for each in documents})
 
 
 class _Files(forms.FileInput):
@@ -25,6 +36,8 @@ class _FilesField(forms.FileField):
 
 
 class BuildForm(forms.Form):
+    """The sources and options of a build."""
+
     version = forms.ChoiceField()
     sources = _FilesField(label="Sources", required=False)
     simulated = forms.BooleanField(label="Use the simulated study instead", required=False)
@@ -36,10 +49,14 @@ class BuildForm(forms.Form):
     )
     encoding = forms.ChoiceField(choices=ENCODINGS.items(), required=False)
 
+    needed: Sequence[str] = ()
+    """The names of the sources to upload."""
+
     def __init__(
         self, *args: Any, versions: dict[str, str], can_simulate: bool, of_displays: bool
     ) -> None:
         super().__init__(*args)
+        self.formats = RESULTS if of_displays else FORMATS
         if of_displays:
             self.fields["endings"] = forms.MultipleChoiceField(
                 label="Write",
@@ -58,6 +75,21 @@ class BuildForm(forms.Form):
             "all. To pool studies, give a ZIP file for each. They are deleted after the build."
         )
 
+    @classmethod
+    def of(
+        cls, documents: Sequence[Document], *args: Any, versions: dict[str, str] | None = None
+    ) -> Self:
+        """Makes the form with the formats and sources that suit these documents."""
+        needed = needed_sources(documents)
+        form = cls(
+            *args,
+            versions=versions or {},
+            can_simulate=bool(needed) and simulated.SOURCES.issuperset(needed),
+            of_displays=any(each.is_display_set for each in documents),
+        )
+        form.needed = needed
+        return form
+
     def clean_sources(self) -> list[File]:
         files = self.cleaned_data["sources"]
         for name, count in Counter(file.name.lower() for file in files).items():
@@ -71,7 +103,11 @@ class BuildForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
-        if "sources" in given and bool(given["sources"]) == given.get("simulated", False):
+        if self.data.get("simulated") and "simulated" not in self.fields:
+            lacking = ", ".join(name for name in self.needed if name not in simulated.SOURCES)
+            reason = f"The simulated study has no {lacking}." if lacking else "No source is named."
+            self.add_error("sources", f"{reason} Choose the files instead.")
+        elif "sources" in given and bool(given["sources"]) == given.get("simulated", False):
             either = ", or else the simulated study" * ("simulated" in self.fields)
             self.add_error("sources", f"Choose the files{either}.")
         return given

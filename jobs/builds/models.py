@@ -1,3 +1,4 @@
+import re
 from datetime import datetime
 from functools import cached_property
 from typing import Any, cast
@@ -15,6 +16,7 @@ from jobs.staged_files import StagedFiles
 from pmxspec.checks.reports.report import Report
 from pmxspec.document import Edition
 from reviews.editions import edition_of
+from specs import storage
 from specs.models import Specification, Version
 from studies.models import Study
 
@@ -27,7 +29,8 @@ FORMATS = {
 }
 """By the ending of the file's name. The first that is written is the one that is checked."""
 RESULTS = {".rtf": "RTF", ".docx": "Word", ".pdf": "PDF", ".csv": "CSV"}
-"""Those of a display set."""
+"""The formats of a display set's results."""
+_NOT_IN_FILE_NAME = re.compile(r'[<>:"/\\|?*]')
 
 
 class BuildQuerySet(JobQuerySet["Build"]):
@@ -37,6 +40,9 @@ class BuildQuerySet(JobQuerySet["Build"]):
         subject |= Q(study__in=Study.objects.visible_to(user))
         recent = self.filter(requested_at__gte=timezone.now() - KEPT_FOR)
         return recent.filter(subject, requested_by=user).explained_to(user)
+
+    def brief(self) -> "BuildQuerySet":
+        return self.select_related("specification", "requested_by")
 
 
 class Build(Job):
@@ -89,7 +95,7 @@ class Build(Job):
     def facts(self) -> dict[str, Any]:
         return {
             "files": [
-                f"{each.name.lower()}{ending}: {sha256}"
+                f"{each.file_name(ending)}: {sha256}"
                 for each in self.products.only("build", "name", "files")
                 for ending, sha256 in each.files.items()
             ]
@@ -103,6 +109,12 @@ class Build(Job):
         if self.status == self.Status.FAILED:  # It may have been stopped while it stored them.
             products = self.products.only("build")
             self.results.drop(self.parcel, [p.part(end) for p in products for end in self.endings])
+
+
+class ProductQuerySet(models.QuerySet["Product"]):
+    def brief(self) -> "ProductQuerySet":
+        """Leaves out the documents, and what only the page shows."""
+        return self.select_related("version").defer("version__content", "draft", "preview", "pages")
 
 
 class Product(models.Model):
@@ -122,6 +134,8 @@ class Product(models.Model):
     checked = models.TextField(blank=True, help_text="The report as JSON.")
     pages = models.TextField(blank=True, help_text="The first pages of displays, as HTML.")
 
+    objects = ProductQuerySet.as_manager()
+
     class Meta:
         ordering = ["position", "id"]
 
@@ -138,13 +152,23 @@ class Product(models.Model):
             ending: title for ending, title in (RESULTS | FORMATS).items() if ending in self.files
         }
 
+    def file_name(self, ending: str) -> str:
+        """Names one of its files. The dataset's own name may hold anything, such as a path."""
+        return _NOT_IN_FILE_NAME.sub("_", self.name.lower()) + ending
+
     def part(self, ending: str) -> str:
+        """The name of one of its files among the build's staged files."""
         return f"{self.pk}{ending}"
 
     def store(self, ending: str, content: File) -> None:
-        results, parcel, part = self.build.results, self.build.parcel, self.part(ending)
-        results.drop(parcel, [part])  # An attempt that died may have left it.
-        self.files[ending] = results.put(parcel, part, content)
+        results, key, name = self.build.results, self.build.parcel, self.part(ending)
+        results.drop(key, [name])  # An attempt that died may have left it.
+        self.files[ending] = results.put(key, name, content)
+
+    def read(self, ending: str) -> bytes:
+        """Returns one of its files, once that has matched its checksum."""
+        name = self.build.results.name(self.build.parcel, self.part(ending))
+        return storage.read(name, self.files[ending])
 
     def report(self) -> Report:
         return Report.model_validate_json(self.checked)

@@ -2,6 +2,7 @@ from datetime import datetime
 from typing import Literal
 
 from django.db.models import QuerySet
+from django.forms import BaseForm
 from django.http import HttpResponse
 from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
@@ -19,6 +20,9 @@ from specs.api import Number, find_version
 
 router = Router(tags=["Checks"])
 
+JobStatus = Literal["waiting", "running", "done", "failed"]
+ReportFormat = Literal["json", "html", "xlsx", "text"]
+
 
 class CheckIn(Schema):
     specification: Words = Field("", description="Its ID. Without one, the data is checked alone.")
@@ -31,22 +35,27 @@ class CheckIn(Schema):
     tool: Words = Field("", description=f"One of {', '.join(TOOLS)}. By default it is detected.")
 
 
-class CheckOut(Schema):
+class JobOut(Schema):
+    """The fields that checks and builds share."""
+
     id: int
-    file_name: str
-    sha256: str
-    specification: str | None = Field(None, alias="version.specification.slug")
-    version: int | None = Field(None, alias="version.number")
-    status: Literal["waiting", "running", "done", "failed"]
+    status: JobStatus
     percent: int
     outcome: str = Field(
         alias="explanation",
-        description="What was found before any waiver, or why the check failed. "
+        description="What was found before any waiver, or why it failed. "
         "A reason that may quote data is told only to the owner and admins.",
     )
     cancelled: bool = Field(description="Whether it failed because its owner cancelled it.")
     requested_by: str = Field(alias="requested_by.name")
     requested_at: datetime
+
+
+class CheckOut(JobOut):
+    file_name: str
+    sha256: str
+    specification: str | None = Field(None, alias="version.specification.slug")
+    version: int | None = Field(None, alias="version.number")
 
 
 class WaiverIn(Schema):
@@ -71,8 +80,7 @@ def start_check(
     """The worker runs it, and then deletes the data. `subjects` is the study's ADSL or DM."""
     slug, form = given.specification, CheckForm(given.model_dump(), request.FILES)
     version = find_version(request, slug, given.version) if slug else None
-    if not form.is_valid():
-        raise ReadError(" ".join(f"{name}: {said[0]}" for name, said in form.errors.items()))
+    require_valid(form)
     check = actions.start(actor=request.user, version=version, **form.cleaned_data)
     return Status(202, find_check(request, check.pk))
 
@@ -97,9 +105,7 @@ def cancel_check(request: SignedInRequest, key: int) -> Check:
 
 
 @router.get("/checks/{int:key}/report", openapi_extra=FILE)
-def read_report(
-    request: SignedInRequest, key: int, format: Literal["json", "html", "xlsx", "text"] = "json"
-) -> HttpResponse:
+def read_report(request: SignedInRequest, key: int, format: ReportFormat = "json") -> HttpResponse:
     """As `pmxspec check` writes it, once the status is `done`."""
     return report_file(find_check(request, key), format)
 
@@ -113,3 +119,9 @@ def waive_finding(request: SignedInRequest, key: int, given: WaiverIn) -> Status
 @router.get("/rules", response=list[RuleOut])
 def list_rules(request: SignedInRequest) -> object:
     return list(rules.RULES.values())
+
+
+def require_valid(form: BaseForm) -> None:
+    """Refuses the request with the form's first error for each field."""
+    if not form.is_valid():
+        raise ReadError(" ".join(f"{name}: {said[0]}" for name, said in form.errors.items()))

@@ -18,7 +18,7 @@ from pmxspec.document import Study
 from specs.models import Specification
 from studies import actions as studies
 from templates_lib.terminology import actions as terminology
-from tests.fixtures.specs import finished_check, revise, sign, submitted
+from tests.fixtures.specs import finished_check, revise, sign, started_build, submitted
 from tests.jobs.checks.test_checks import DATA
 from tests.templates_lib.terminology.releases import RELEASE
 
@@ -62,6 +62,7 @@ def test_every_operation_as_every_role(
     spec, nothing = submitted(author, project=secret), "00000000-0000-0000-0000-000000000000"
     study = studies.create(actor=author, details=Study(name=spec.slug), project=secret)
     check, seen = finished_check(author, spec), {"draft": nothing, "revision": 0}
+    keys = {"studies": study.pk, "checks": check.pk, "builds": started_build(author, spec).pk}
     bodies = {
         "create_specification": {"template": "x", "compound": "x"},
         "edit_draft": seen | {"id": "a", "edits": []},
@@ -74,8 +75,8 @@ def test_every_operation_as_every_role(
     outsider, reader = Caller(other_author), Caller(author, read_only=True)
     client.force_login(author, backend="django.contrib.auth.backends.ModelBackend")
     for pattern, name in OPERATIONS.items():
-        key = study.pk if "studies" in pattern else check.pk
-        line = pattern.format(slug=spec, number=1, format="json", key=key, name="x", release=1)
+        named = {"slug": spec, "key": keys.get(pattern.split("/")[1]), "name": "x", "product": 1}
+        line = pattern.format(**named, number=1, format="json", release=1)
         line += f"?q=sex&old=1&draft={nothing}"
 
         def answer(caller, line=line, name=name):
