@@ -8,6 +8,8 @@ import math
 import os
 from contextlib import suppress
 
+from pmxspec.errors import UsageError
+
 MB = 2**20
 
 # Data. `allowed` multiplies each of these by the factor in the environment.
@@ -85,12 +87,12 @@ TEMPLATE_OUTPUT = 1_000_000
 
 
 def factor() -> float:
-    """The factor in the environment. Raises a ValueError that names it if it is no number."""
+    """The factor in the environment. Raises a UsageError that names it if it is no number."""
     given = os.environ.get(FACTOR_VARIABLE, "").strip() or "1"
     with suppress(ValueError):
         if 0 < (number := float(given)) < 1e9:
             return number
-    raise ValueError(f"{FACTOR_VARIABLE} must be a number above 0, not “{given}”.")
+    raise UsageError(f"{FACTOR_VARIABLE} must be a number above 0, not “{given}”.")
 
 
 def allowed(limit: int) -> int:

@@ -5,8 +5,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from config.commands import site
-from pmxspec.cli import output
-from pmxspec.cli.errors import CommandError, printable
+from pmxspec.api import saving
+from pmxspec.cli.errors import CommandError
+from pmxspec.wording import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,7 +19,7 @@ def run(arguments: Namespace) -> int:
     site.choose_folder(arguments)
     if (target := Path(arguments.output)).exists():
         raise CommandError(f"{target} exists. A backup never replaces another.")
-    with site.existing(), output.whole(target, mode=0o600) as file:
+    with site.existing(), saving.whole(target, mode=0o600) as file:
         from config.backup import archive
 
         manifest, faults = archive.write(file)

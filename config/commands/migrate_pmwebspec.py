@@ -9,10 +9,11 @@ from tempfile import TemporaryDirectory
 
 from config import environment
 from config.commands import site
-from pmxspec.cli.errors import CommandError, printable
+from pmxspec.cli.errors import CommandError
 from pmxspec.readers import files
 from pmxspec.readers.errors import ReadError
 from pmxspec.readers.pmwebspec import dump, sql
+from pmxspec.wording import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:

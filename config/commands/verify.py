@@ -6,7 +6,8 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from config.commands import site
-from pmxspec.cli.errors import CommandError, printable
+from pmxspec.cli.errors import CommandError
+from pmxspec.wording import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -1,20 +1,16 @@
-"""What the child process does for a build. Nothing here needs Django."""
+"""The part of a build that runs in a subprocess, without Django."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import polars as pl
-
+import pmxspec
 from jobs.subprocesses import isolation
-from pmxspec.building import conforming, runner, self_check, simulated
+from pmxspec.building import simulated
 from pmxspec.building.sources import Sources, unpacked
-from pmxspec.checks import checking
-from pmxspec.checks.reports.report import Report
-from pmxspec.data.table import as_text
+from pmxspec.data import tabular
 from pmxspec.document import Edition
-from pmxspec.readers import spec_notes
 from pmxspec.writers.errors import RenderError
 
 PREVIEW_ROWS = 50
@@ -23,6 +19,8 @@ _PAGES = 3
 
 @dataclass(frozen=True)
 class Request:
+    """What to build, from which files, and in which formats."""
+
     editions: Mapping[str, Edition]
     """By the name of the product."""
     sources: Sequence[tuple[str, Path]]
@@ -37,7 +35,7 @@ class Request:
 
 @dataclass
 class Output:
-    """One dataset, or the results of a display set."""
+    """One product of a build: a dataset, or the results of a display set."""
 
     name: str
     fields: dict[str, Any] = field(default_factory=dict)
@@ -51,20 +49,20 @@ class Output:
 
 def build(request: Request) -> tuple[list[Output], list[str]]:
     """Returns the products in the order in which they were built, and the notes."""
-    documents = [each.document for each in request.editions.values()]
+    spec = pmxspec.Specification.of(*request.editions.values())
     sources = Sources(_source_files(request), request.encoding)
-    if documents[0].is_display_set:
+    if spec.documents[0].is_display_set:
         return _tabulated(request, sources)
     products = []
-    for document, built in runner.build_all(documents, sources, _progress):
-        made = Output(document.general.dataset_name.upper())
+    for name, built in pmxspec.build_all(spec, sources, progress=_progress).results.items():
+        made = Output(name)
         if isinstance(built, str):
             made.failure = _storable(built)
         else:
             _describe(made, built)
             _write(made, built, request, sources.notes)
         products.append(made)
-    unread = (f"In the specification: {note}" for note in spec_notes.warnings(documents))
+    unread = (f"In the specification: {note}" for note in spec.warnings)
     return products, list(dict.fromkeys(map(_storable, [*unread, *sources.notes])))
 
 
@@ -102,27 +100,24 @@ def _source_files(request: Request) -> Iterator[tuple[str, Path]]:
             yield name, member
 
 
-def _describe(made: Output, built: runner.Built) -> None:
+def _describe(made: Output, built: pmxspec.Built) -> None:
     frame = built.table.frame
-    first = frame.head(PREVIEW_ROWS).with_columns(as_text(pl.col(pl.Float64))).fill_null("")
-    rows = first.with_columns(pl.all().str.replace_all("\0", " ")).rows()
     made.fields |= {
-        "preview": [first.columns, *rows],
+        "preview": tabular.preview(frame, PREVIEW_ROWS),
         "rows": frame.height,
         "log": built.log,
         "unbuilt": [*built.unbuilt.items()],
     }
 
 
-def _write(made: Output, built: runner.Built, request: Request, notes: list[str]) -> None:
+def _write(made: Output, built: pmxspec.Built, request: Request, notes: list[str]) -> None:
     """Writes the files, and checks the first as it will be downloaded."""
-    edition, rows = request.editions[made.name], built.table.frame.height
     place, refusals = list(request.editions).index(made.name), []
-    report: Report | None = None
+    report: pmxspec.Report | None = None
     for ending, title in request.formats.items():
         name, changes = made.name.lower() + ending, list[str]()
         try:
-            content = conforming.encoded(built.table, built.document, ending, changes)
+            content = built.encode(ending, changes)
         except RenderError as error:
             refusals.append(f"{made.name} cannot be written as {title}. {error}")
             continue
@@ -130,15 +125,14 @@ def _write(made: Output, built: runner.Built, request: Request, notes: list[str]
         path = request.folder / f"built-{place}-{len(made.files)}"
         path.write_bytes(content)
         made.files[ending] = path
-        if not report:
-            report = checking.check(path, edition, checking.Options(), name=name)
+        if report is None:
+            report = pmxspec.check(path, built.spec, title=name)
         elif ending.endswith(".csv"):  # It may have faults that others have not.
-            said = [each.message for each in report.findings]
-            notes += self_check.warnings(content, name, edition, rows, said=said)
-    if report:
+            notes += built.findings_in(content, name, (each.message for each in report.findings))
+    if report is not None:
         notes += refusals
         made.fields["checked"] = report.model_dump_json()
-        made.summary = f"{rows:,} records. {report.verdict}"
+        made.summary = f"{built.table.frame.height:,} records. {report.verdict}"
     else:
         made.failure = _storable(" ".join(refusals))
 

@@ -1,16 +1,17 @@
-"""What the child process does for a check. Nothing here needs Django."""
+"""The part of a check that runs in a subprocess, without Django."""
 
 from pathlib import Path
 from typing import NamedTuple
 
+import pmxspec
 from jobs.subprocesses import isolation
 from pmxspec.checks import checking
 from pmxspec.document import Edition
 
-_PERCENT_FOR_READING = 30
-
 
 class Checked(NamedTuple):
+    """The result of a check, as it is sent back to the worker."""
+
     verdict: str
     report: str
     """As JSON, without the draft."""
@@ -21,14 +22,16 @@ class Checked(NamedTuple):
 def check(
     path: Path, edition: Edition | None, options: checking.Options, name: str, subjects: Path | None
 ) -> Checked:
-    report = checking.check(
-        path, edition, options, name=name, subjects=subjects, draft=not edition, progress=_progress
+    report = pmxspec.check(
+        path,
+        edition and pmxspec.Specification.of(edition),
+        **vars(options),
+        subjects=subjects,
+        title=name,
+        draft=not edition,
+        progress=lambda part: isolation.report(int(95 * part)),
     )
     draft, report.draft = report.draft, None
     return Checked(
         report.verdict, report.model_dump_json(), draft.model_dump_json() if draft else ""
     )
-
-
-def _progress(done: int, total: int) -> None:
-    isolation.report(_PERCENT_FOR_READING + (95 - _PERCENT_FOR_READING) * done // total)

@@ -37,7 +37,7 @@ Progress = Callable[[float], object]
 
 
 class Entry(NamedTuple):
-    """A line of the log."""
+    """A line of a build's log."""
 
     step: str
     rows_in: int
@@ -46,11 +46,15 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Built:
+    """A dataset as the mappings and formulas have made it."""
+
     document: Document
     table: Table
     """As specified: rounded, coded, labelled and sorted."""
     log: list[Entry]
+    """Each step in words, with the rows that went in and came out."""
     unbuilt: dict[str, str]
+    """The variables that are left empty, each with the reason."""
 
 
 Result = tuple[Document, Built | str]
@@ -145,9 +149,7 @@ def build_all(
         except (ReadError, RenderError) as error:
             yield document, str(error)
         else:
-            name = document.general.dataset_name.upper()
-            sources.built[name] = as_source(built)
-            sources.built_units[name] = {v.name.upper(): v.unit for v in document.variables}
+            add_source(sources, document.general.dataset_name.upper(), built)
             yield document, built
 
 
@@ -164,6 +166,12 @@ def zipped(results: Iterable[Result]) -> tuple[bytes, list[Result]]:
             except RenderError as error:
                 outcomes.append((document, f"It does not fit XPT. {error}"))
     return file.getvalue(), outcomes
+
+
+def add_source(sources: Sources, name: str, built: Built) -> None:
+    """Lets a dataset that was built stand in for a file."""
+    sources.built[name] = as_source(built)
+    sources.built_units[name] = {v.name.upper(): v.unit for v in built.document.variables}
 
 
 def as_source(built: Built) -> pl.DataFrame:

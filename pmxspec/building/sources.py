@@ -1,18 +1,18 @@
-"""The files that a build reads. Several files of one name, as from several studies, are stacked."""
+"""The files and frames that a build reads. Several of one name, as from a pool, are stacked."""
 
 import re
 import shutil
 import zipfile
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import polars as pl
 
 from pmxspec import limits
 from pmxspec.data import files, sizes
-from pmxspec.data.files import cells
+from pmxspec.data.files import Input, cells
 from pmxspec.data.table import Hints, Table, as_text
 from pmxspec.formulas import frames
 from pmxspec.formulas.core import Type
@@ -25,6 +25,8 @@ _DATE_TIME = " Read a date with a time as text, and turn it into seconds with da
 
 
 class Sources:
+    """The sources of a build by their names. Each is read when it is first needed."""
+
     def __init__(self, found: Iterable[tuple[str, Path]], encoding: str = "") -> None:
         """Each file with its name, which may start with a folder. `pc-101.xpt` is a PC."""
         ranked = sorted((name, path) for name, path in found if is_source(name))
@@ -32,16 +34,17 @@ class Sources:
         chosen: dict[str, tuple[str, Path]] = {}
         for name, path in ranked:
             chosen.setdefault(str(Path(name).with_suffix("")).upper(), (name, path))
-        self.files: dict[str, list[tuple[str, Path]]] = defaultdict(list)
+        self.files: dict[str, list[tuple[str, Input]]] = defaultdict(list)
         for _, (name, path) in sorted(chosen.items()):
             self.files[_source_of(name)].append((name, path))
+        self._are_files = True
         self.encoding, self.notes = encoding, list[str]()
         self.built: dict[str, pl.DataFrame] = {}
         """Datasets of the same study, which stand in for files."""
         self.built_units: dict[str, dict[str, str]] = {}
         """The units of their variables."""
-        self.used: dict[str, Path] = {}
-        self._tables: dict[tuple[Path, frozenset[str]], Table] = {}
+        self.used: dict[str, Input] = {}
+        self._tables: dict[tuple[Input, frozenset[str]], Table] = {}
 
     @classmethod
     def in_folders(cls, folders: Iterable[Path], encoding: str = "") -> "Sources":
@@ -58,6 +61,13 @@ class Sources:
                 and not any(part.startswith(".") for part in path.relative_to(folder).parts)
             ]
         return cls(found, encoding)
+
+    def add(self, source: str, parts: Sequence[Input]) -> None:
+        """Adds a source whose name the caller gives. Each of several parts is a study of a pool."""
+        self._are_files = False
+        for place, part in enumerate(parts, 1):
+            called = part.name if len(parts) == 1 else f"part {place}"
+            self.files[source].append((f"{source} ({called})", part))
 
     def __contains__(self, source: str) -> bool:
         return source in self.built or bool(self.files.get(source))
@@ -85,9 +95,8 @@ class Sources:
     ) -> pl.DataFrame:
         """`units` names further columns, each a copy of a text that the source may lack."""
         if source not in self:
-            raise ReadError(
-                f"The source {source} is not there, as {source.lower()}.xpt or the like."
-            )
+            form = f", as {source.lower()}.xpt or the like" * self._are_files
+            raise ReadError(f"The source {source} is not there{form}.")
         if source in self.built:
             return _typed(source, self.built[source], columns, units or {})
         texts, parts = frozenset(n for n, type_ in columns.items() if type_ == "text"), []
@@ -117,7 +126,7 @@ class Sources:
             lacking = (name for key, name in pooled.items() if key not in own)
             self.notes += [f"The study of {name} has no {source} of its own." for name in lacking]
 
-    def _table(self, name: str, path: Path, texts: frozenset[str]) -> Table:
+    def _table(self, name: str, path: Input, texts: frozenset[str]) -> Table:
         if (path, texts) not in self._tables:
             try:
                 hints = Hints(texts, encoding=self.encoding, sheet=_source_of(name))

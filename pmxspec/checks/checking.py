@@ -1,4 +1,4 @@
-"""From a file to its report: what the command, the worker and the API all call."""
+"""Checks one dataset: reads it, runs the rules, and puts the report together."""
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
@@ -18,6 +18,8 @@ from pmxspec.writers.stamp import stamp
 
 @dataclass(frozen=True)
 class Options:
+    """What the user says about the data, where it cannot be told from the data itself."""
+
     roles: Mapping[str, str] = field(default_factory=dict)
     baseline: Sequence[str] = ()
     names: Sequence[str] = ()
@@ -28,12 +30,12 @@ class Options:
 
 
 def check(
-    path: Path,
+    path: files.Input,
     edition: Edition | None,
     options: Options,
     *,
     name: str = "",
-    subjects: Path | None = None,
+    subjects: files.Input | None = None,
     notes: Sequence[str] = (),
     figures: bool = True,
     draft: bool = False,
@@ -55,7 +57,8 @@ def check(
         report.specification = {title: text for title, text in facts.items() if text}
     report.notes += [f"In the specification: {note}" for note in notes]
     if subjects and known:
-        report.notes.append(f"The subjects are those of {known.name}, SHA-256 {digest(subjects)}.")
+        which = f"SHA-256 {found}" if (found := digest(subjects)) else "a data frame"
+        report.notes.append(f"The subjects are those of {known.name}, {which}.")
     if figures:
         from pmxspec.checks.reports.figures import figures as drawn
 
@@ -67,12 +70,15 @@ def check(
     return report
 
 
-def digest(path: Path) -> str:
+def digest(path: files.Input) -> str:
+    """The SHA-256 of a file. A data frame has none."""
+    if not isinstance(path, Path):
+        return ""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _subjects(path: Path, table: Table, encoding: str) -> Table:
+def _subjects(path: files.Input, table: Table, encoding: str) -> Table:
     try:
         found = files.read(path, Hints(text=table.texts, encoding=encoding))
     except ReadError as error:

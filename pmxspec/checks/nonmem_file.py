@@ -75,10 +75,11 @@ class File:
             yield Fault(key, message, data.events.kept & rows if data.is_pharmacometric else rows)
 
 
-def read(path: Path, document: Document | None, hints: Hints) -> File:
+def read(path: files.Input, document: Document | None, hints: Hints) -> File:
     """A file is NONMEM's if its header is # and, for the most part, the specified names."""
-    header = _header(path) if document else None
-    if not (document and header and (layout := _layout(document, header.names))):
+    if not (document and isinstance(path, Path) and (header := _header(path))):
+        return File(files.read(path, hints))
+    if not (layout := _layout(document, header.names)):
         return File(files.read(path, hints))
     file = _with_skipped_records(path, header, layout, hints)
     table = file.table

@@ -12,7 +12,8 @@ from importlib import import_module
 from typing import NamedTuple
 
 from pmxspec import limits
-from pmxspec.cli.errors import CommandError
+from pmxspec.cli.errors import message
+from pmxspec.errors import Error
 from pmxspec.version import SOFTWARE
 
 
@@ -70,8 +71,8 @@ def run(argv: list[str], commands: Mapping[str, Command]) -> int:
         parser.exit(2, f"pmxspec: {error}\n")
     try:
         return int(arguments.run(arguments))
-    except CommandError as error:
-        print(f"pmxspec: {error}", file=sys.stderr)
+    except Error as error:
+        print(f"pmxspec: {message(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

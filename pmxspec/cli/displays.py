@@ -1,15 +1,15 @@
 """`pmxspec displays`: mock-ups, programs or results of a display set."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
+import pmxspec
 from pmxspec.building.sources import Sources
-from pmxspec.cli import output, specification
-from pmxspec.cli.errors import CommandError, printable
-from pmxspec.document import Document, Edition, StudyEdition, cells
+from pmxspec.cli import output, progress, specification
+from pmxspec.cli.errors import CommandError, prefixed, tell
+from pmxspec.document import Document, Edition, Package, StudyEdition, cells
 from pmxspec.document.displays import Kind, Shell
 from pmxspec.formats import FOR_STUDIES, display_outputs
 from pmxspec.readers.errors import ReadError
@@ -32,30 +32,37 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    document = specification.load(arguments.set)
-    if not document.is_display_set:
+    spec = specification.of_one(arguments.set)
+    if not spec.document.is_display_set:
         raise CommandError(f"{arguments.set} describes a dataset, and is no display set.")
     said, inputs = list[str](), [arguments.set, arguments.spec]
-    try:
-        content = _made(arguments, Edition.of(document), said, inputs)
-    except (ReadError, RenderError) as error:
-        raise CommandError(f"cannot write {arguments.output}. {error}") from None
+    study = pmxspec.read_spec(arguments.spec) if arguments.spec else None
+    with (
+        prefixed(f"cannot write {arguments.output}", ReadError, RenderError),
+        progress.shown(f"Writing {arguments.output}") as line,
+    ):
+        content = _made(arguments, spec.edition, study and study.package, said, inputs, line)
     output.write(arguments.output, content, inputs)
-    for line in dict.fromkeys(said):
-        print(printable(line), file=sys.stderr)
+    tell(dict.fromkeys(said))
     return 1 if any(line.startswith("error") for line in said) else 0
 
 
-def _made(arguments: Namespace, edition: Edition, said: list[str], inputs: list[str]) -> bytes:
+def _made(
+    arguments: Namespace,
+    edition: Edition,
+    package: Package | None,
+    said: list[str],
+    inputs: list[str],
+    line: progress.Progress,
+) -> bytes:
     document, key = edition.document, arguments.to
     shells = _chosen(document, arguments.only)
-    if arguments.spec:
-        package = specification.load_all(arguments.spec)
+    if package:
         named = {each.general.dataset_name.upper(): each for each in package.datasets}
         for each in displays.check_references(document, named):
             said.append(f"warning: {cells.describe(document, each.path)}: {each.message}")
     if key == "define-xml":
-        if not arguments.spec:
+        if not package:
             raise CommandError("define-xml needs the study's specifications: give --spec.")
         display_outputs.require_sound(document)
         study = analysis_results.added_to(package.study, document.replace(displays=shells))
@@ -66,7 +73,7 @@ def _made(arguments: Namespace, edition: Edition, said: list[str], inputs: list[
         raise CommandError("csv holds the numbers of the results: give --data.")
     if arguments.data and key in (*display_outputs.DOCUMENTS, "csv"):
         sources = Sources.in_folders([Path(arguments.data)], arguments.encoding)
-        sheets, failures = display_outputs.results(document, shells, sources)
+        sheets, failures = display_outputs.results(document, shells, sources, line)
         said += [f"error: {each}" for each in failures]
         said += [f"warning: {each}" for each in (*display_outputs.warnings(sheets), *sources.notes)]
         inputs += map(str, sources.used.values())

@@ -1,16 +1,11 @@
 """`pmxspec draft`: a first specification for a dataset."""
 
-import sys
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
-from pmxspec.cli import data, output
-from pmxspec.cli.errors import CommandError, printable
-from pmxspec.data import drafting, files
-from pmxspec.data.table import Hints
-from pmxspec.document import Edition
+import pmxspec
+from pmxspec.cli import data, output, progress
+from pmxspec.cli.errors import prefixed, warn
 from pmxspec.formats import FORMATS
-from pmxspec.writers.errors import RenderError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,16 +18,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    path, format_ = Path(arguments.data), FORMATS[arguments.to]
-    with data.reading(path):
-        hints = Hints.of(None, arguments.names, arguments.encoding, arguments.sheet)
-        table = files.read(path, hints)
-        reading = drafting.draft(table, Path(path.name.removesuffix(".gz")).stem)
-    try:
-        content = format_.render(Edition.of(reading.package.datasets[0]))
-    except RenderError as error:
-        raise CommandError(f"cannot write {format_.title}. {error}") from None
-    output.write(arguments.output, content, [path])
-    for note in reading.notes:
-        print(printable(f"warning: {note}"), file=sys.stderr)
+    with progress.shown(f"Reading {arguments.data}"):
+        spec = pmxspec.draft(
+            arguments.data,
+            names=arguments.names,
+            encoding=arguments.encoding,
+            sheet=arguments.sheet,
+        )
+        with prefixed(f"cannot write {FORMATS[arguments.to].title}", pmxspec.RenderError):
+            export = pmxspec.convert(spec, arguments.to)
+    output.write(arguments.output, export, [spec.path])
+    warn([*spec.warnings, *export.warnings])
     return 0

@@ -7,19 +7,22 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pmxspec.cli.errors import printable
+from pmxspec.wording import printable
 
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.2
 
 
 class Progress:
-    """What the line says. Call it with the part that is done, from 0 to 1, or set its `title`."""
+    """What the line says. Call it with the part that is done, from 0 to 1."""
 
     def __init__(self, title: str) -> None:
+        self._started = time.monotonic()
+        self.start(title)
+
+    def start(self, title: str) -> None:
         self.title = title
         self._part: float | None = None
-        self._started = time.monotonic()
 
     def __call__(self, part: float) -> None:
         self._part = part

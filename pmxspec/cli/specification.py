@@ -1,20 +1,10 @@
 """The argument SPEC, which several commands take, and the options that go with it."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Collection
-from dataclasses import replace
-from importlib import import_module
-from pathlib import Path
 
+import pmxspec
 from pmxspec.cli.errors import CommandError
-from pmxspec.document import Document, Package
-from pmxspec.formulas import library
-from pmxspec.readers import files, house_style
-from pmxspec.readers.errors import ColumnsNeeded, ReadError
-from pmxspec.readers.reading import Reading
-from pmxspec.readers.tables import plain
-
-_SHIPPED = {"template": "pmxspec.builtin.templates", "example": "pmxspec.builtin.examples"}
+from pmxspec.readers import house_style
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -37,71 +27,31 @@ def add_options(parser: ArgumentParser) -> None:
     )
 
 
-def read(arguments: Namespace) -> Reading:
-    """All that SPEC says, but only the dataset that --dataset names."""
-    wanted, reading = arguments.dataset, read_whole(arguments)
-    datasets = list(map(pinned, reading.package.datasets))
-    reading = replace(reading, package=reading.package.replace(datasets=datasets))
-    if wanted is None:
-        return reading
-    if not (document := reading.package.find(wanted)):
-        raise no_such_dataset(arguments, reading.package)
-    return replace(reading, package=reading.package.narrowed_to(document))
+def read(arguments: Namespace) -> pmxspec.Specification:
+    """All that SPEC says, with the dataset selected that --dataset names."""
+    return pmxspec.read_spec(
+        arguments.spec,
+        dataset=arguments.dataset,
+        encoding=arguments.encoding,
+        columns=dict(map(_column, arguments.column)),
+        sheets=arguments.spec_sheet,
+        token=arguments.token,
+    )
 
 
-def no_such_dataset(arguments: Namespace, package: Package) -> CommandError:
-    """The error for a --dataset that is lacking, or that names none of the datasets of SPEC."""
-    lacking = f"has no dataset {arguments.dataset}" if arguments.dataset else "needs --dataset"
-    names = ", ".join(name or "one that has no name yet" for name in package.names())
-    remedy = " Leave out --dataset." * (package.names() == [""])
-    return CommandError(f"{arguments.spec} {lacking}; it describes {names or 'none'}.{remedy}")
-
-
-def read_whole(arguments: Namespace) -> Reading:
-    columns = dict(map(_column, arguments.column))
-    sheets = getattr(arguments, "spec_sheet", ())
-    return _reading(arguments.spec, arguments.encoding, columns, arguments.token, sheets)
-
-
-def pinned(document: Document) -> Document:
-    """A file that was edited by hand may call a formula of which it has no copy."""
-    return library.pinned(document, library.builtin)
-
-
-def load_all(spec: str) -> Package:
-    return _reading(spec, "", {}).package
-
-
-def load(spec: str) -> Document:
-    """The specification of a SPEC that describes one dataset."""
-    datasets = load_all(spec).datasets
-    if len(datasets) != 1:
-        raise CommandError(f"{spec} describes {len(datasets)} datasets, and one is needed.")
-    return pinned(datasets[0])
-
-
-def _reading(
-    spec: str, encoding: str, columns: dict[str, str], token: str = "", sheets: Collection[str] = ()
-) -> Reading:
-    kind, colon, name = spec.partition(":")
-    try:
-        if colon and kind in _SHIPPED:
-            return Reading(kind, Package(datasets=(import_module(_SHIPPED[kind]).load(name),)))
-        if colon and kind.lower() in ("http", "https"):
-            return import_module("pmxspec.readers.remote").read(spec, token)
-        return files.load(Path(spec), encoding=encoding, columns=columns, sheets=sheets)
-    except ColumnsNeeded as error:
-        raise CommandError(f"{spec}: {error} For example: --column 'Field=name'.") from None
-    except (LookupError, ReadError) as error:
-        raise CommandError(f"{spec}: {error}") from None
+def of_one(spec: str) -> pmxspec.Specification:
+    """Reads a SPEC of a command that has no --dataset, and so needs it to describe only one."""
+    found = pmxspec.read_spec(spec)
+    if (count := len(found.datasets)) != 1:
+        raise CommandError(f"{spec} describes {count} datasets, and one is needed.")
+    return found
 
 
 def _column(option: str) -> tuple[str, str]:
     heading, sign, field = option.rpartition("=")
-    field = "data_type" if field.lower() == "type" else field.lower()
-    if not sign or field not in ("", *house_style.FIELDS):
+    if not sign or field.lower() not in ("", "type", *house_style.FIELDS):
         fields = ", ".join(house_style.FIELDS)
         raise CommandError(
             f"--column {option}: write HEADING=FIELD, where FIELD is one of {fields}."
         )
-    return plain(heading), field
+    return heading, field

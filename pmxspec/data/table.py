@@ -93,6 +93,8 @@ class Hints:
     """Whether to read only one of the simulations in a NONMEM table, as a dataset of its own."""
     times: Collection[str] = ()
     """The numeric columns that count seconds since midnight."""
+    datetimes: Collection[str] = ()
+    """Those of the `dates` that count seconds."""
 
     def is_quantity(self, name: str) -> bool:
         """Whether the column is specified as a number that is no date and no time of day."""
@@ -113,6 +115,7 @@ class Hints:
             return hints
         texts, codes = [v for v in document.variables if v.type == "Char"], document.codes()
         numbers = [v for v in document.variables if v.type == "Num"]
+        kinds = {v.name.upper(): kind_of(v.display_format, v.data_type) for v in numbers}
         return replace(
             hints,
             text={v.name.upper() for v in texts},
@@ -121,9 +124,8 @@ class Hints:
             sheet=sheet or document.general.dataset_name,
             numeric={v.name.upper() for v in numbers},
             dates={v.name.upper() for v in numbers if has_day(v.display_format, v.data_type)},
-            times={
-                v.name.upper() for v in numbers if kind_of(v.display_format, v.data_type) == "time"
-            },
+            times={name for name, kind in kinds.items() if kind == "time"},
+            datetimes={name for name, kind in kinds.items() if kind == "datetime"},
         )
 
 

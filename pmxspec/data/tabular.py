@@ -1,6 +1,7 @@
 """Writes plain CSV and Parquet, neither of which holds a display format."""
 
 import io
+from collections.abc import Sequence
 
 import polars as pl
 
@@ -31,13 +32,23 @@ def write(table: Table, document: Document, suffix: str, notes: list[str]) -> by
 
 
 def parquet_with_dates(table: Table, document: Document) -> bytes:
-    """`table` has the document's variables, in their order."""
+    return _parquet(with_dates(table, document))
+
+
+def with_dates(table: Table, document: Document) -> pl.DataFrame:
+    """With polars' types for dates and times. `table` has the document's variables, in order."""
     columns = []
     for variable, values in zip(document.variables, table.frame, strict=True):
         if variable.type == "Num" and (kind := dataset.moment(variable)):
             values = _dates(values, kind, variable.missing)
         columns.append(values.alias(variable.name))
-    return _parquet(pl.DataFrame(columns))
+    return pl.DataFrame(columns)
+
+
+def preview(frame: pl.DataFrame, count: int) -> list[Sequence[str]]:
+    """The names of the columns, and then the first records as text."""
+    first = frame.head(count).with_columns(as_text(pl.col(pl.Float64))).cast(pl.String)
+    return [first.columns, *first.fill_null("").select(pl.all().str.replace_all("\0", " ")).rows()]
 
 
 def _parquet(frame: pl.DataFrame) -> bytes:

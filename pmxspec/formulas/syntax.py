@@ -11,6 +11,7 @@ from lark.tree import Meta
 from lark.visitors import Transformer_NonRecursive
 
 from pmxspec import limits
+from pmxspec.errors import Error
 
 KEYWORDS = frozenset("and case else end if in is missing not or then when where".split())
 
@@ -29,7 +30,7 @@ _ADVICE = {
 }
 
 
-class FormulaError(Exception):
+class FormulaError(Error):
     """An error in a formula, with a message for its author.
 
     `start` and `end` are places in the formula's text.

@@ -1,4 +1,7 @@
-class ReadError(Exception):
+from pmxspec.errors import Error
+
+
+class ReadError(Error):
     """A file cannot be read. The message names the cause and the place."""
 
 

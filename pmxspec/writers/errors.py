@@ -1,7 +1,8 @@
 from pmxspec.document import Document, cells
+from pmxspec.errors import Error
 
 
-class RenderError(Exception):
+class RenderError(Error):
     """A document cannot be written in a format. The message names the cause and the place."""
 
     @classmethod

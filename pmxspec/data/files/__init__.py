@@ -1,4 +1,4 @@
-"""Reads a data file of any format, which its content tells."""
+"""Reads a data frame, or a data file of any format, which its content tells."""
 
 import codecs
 from dataclasses import replace
@@ -7,10 +7,13 @@ from pathlib import Path
 
 from pmxspec import limits
 from pmxspec.data import sizes
-from pmxspec.data.files import compression, unsupported
+from pmxspec.data.files import compression, data_frame, unsupported
 from pmxspec.data.table import Hints, Table
 from pmxspec.document.datetimes import kind_of
 from pmxspec.readers.errors import ReadError
+
+Input = Path | data_frame.Frame
+"""What a table is read from."""
 
 _STARTS = {
     "xpt": (b"HEADER RECORD*******LIB",),
@@ -22,18 +25,22 @@ _STARTS = {
 _READ_COMPRESSED = ("r", "dataset_json", "delimited")
 
 
-def read(path: Path, hints: Hints | None = None) -> Table:
+def read(path: Input, hints: Hints | None = None) -> Table:
     hints = hints or Hints()
-    try:
-        sizes.check(path.stat().st_size, limits.DATA_FILE_BYTES, "bytes", "The file has")
-        # Each reader loads its own libraries.
-        table: Table = import_module(f"{__name__}.{_reader(path)}").read(path, hints)
-    except OSError as error:
-        raise ReadError(f"{error.strerror or error}.") from None
+    table = _file(path, hints) if isinstance(path, Path) else data_frame.read(path, hints)
     for key, column in table.columns.items():
         if hints.is_quantity(key) and kind_of(column.display_format) == "time":
             table.columns[key] = replace(column, unit="s")  # Whatever its label says.
     return table
+
+
+def _file(path: Path, hints: Hints) -> Table:
+    try:
+        sizes.check(path.stat().st_size, limits.DATA_FILE_BYTES, "bytes", "The file has")
+        # Each reader loads its own libraries.
+        return import_module(f"{__name__}.{_reader(path)}").read(path, hints)
+    except OSError as error:
+        raise ReadError(f"{error.strerror or error}.") from None
 
 
 def _reader(path: Path) -> str:

@@ -11,7 +11,7 @@ from pmxspec.checks.rules import RULES
 from pmxspec.jinja import environment
 
 _FOLDER = Path(__file__).parent
-_STYLESHEETS = (_FOLDER.parents[2] / "styles/site.css", _FOLDER / "styles/check.css")
+_STYLESHEETS = (_FOLDER.parents[2] / "styles/base.css", _FOLDER / "styles/check.css")
 
 
 def render(report: Report) -> bytes:

@@ -1,0 +1,164 @@
+"""Reads a data frame of polars or pandas, as if it were a file that states its types."""
+
+import datetime as dt
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+import polars as pl
+
+from pmxspec.data import sizes
+from pmxspec.data.files import typed
+from pmxspec.data.table import Hints, Table
+from pmxspec.readers.errors import ReadError
+
+_XPT_ZERO = 16.0**-65
+"""What `pandas.read_sas` makes of a zero in a transport file."""
+_R_MISSING = -(2**31)
+"""What reticulate makes of an NA among R's integers."""
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A caller's data frame, which stands in for a file. It is never changed."""
+
+    library: str
+    frame: Any
+    name = "data frame"
+
+    def __str__(self) -> str:
+        return "The data frame"
+
+
+def wrapped(given: object) -> Frame | None:
+    """Returns None for anything but a data frame."""
+    if isinstance(given, pl.DataFrame | pl.LazyFrame):
+        return Frame("polars", given)
+    pandas = sys.modules.get("pandas")  # Whoever has such a frame has imported it.
+    return Frame("pandas", given) if pandas and isinstance(given, pandas.DataFrame) else None
+
+
+def read(given: Frame, hints: Hints) -> Table:
+    notes: list[str] = []
+    if given.library == "pandas":
+        columns = list(_of_pandas(given.frame, hints, notes))
+    else:
+        columns = _of_polars(given.frame)
+    if not columns:
+        raise ReadError("It has no columns.")
+    zeros, missing = list[str](), list[str]()
+    found = [typed.column(_mended(each, zeros, missing), hints) for each in columns]
+    if zeros:
+        notes.append(f"5.4e-79, which pandas makes of a zero in XPT, is 0 in {', '.join(zeros)}.")
+    if missing:
+        notes.append(f"{_R_MISSING}, which is R's NA, is missing in {', '.join(missing)}.")
+    described = [replace(column, name=column.name.strip()) for column, _ in found]
+    return Table.of(given.library, described, (values for _, values in found), notes=notes)
+
+
+def _of_polars(frame: pl.DataFrame | pl.LazyFrame) -> list[pl.Series]:
+    try:
+        frame = frame.collect() if isinstance(frame, pl.LazyFrame) else frame
+    except (pl.exceptions.PolarsError, OSError) as error:
+        raise ReadError(f"It cannot be collected: {str(error).splitlines()[0]}") from None
+    sizes.check_shape(*frame.shape)
+    return [_of_objects(c.name, c.to_list()) if c.dtype == pl.Object else c for c in frame]
+
+
+def _mended(values: pl.Series, zeros: list[str], missing: list[str]) -> pl.Series:
+    """Undoes what other libraries are known to do to data on its way into a frame."""
+    typed.require_plain(values.name, values.dtype)
+    if values.dtype == pl.Float64 and (values == _XPT_ZERO).any():
+        zeros.append(values.name)
+        values = values.replace(_XPT_ZERO, 0.0)
+    elif values.dtype == pl.Int32 and (values == _R_MISSING).any():
+        missing.append(values.name)
+        values = values.replace(_R_MISSING, None)
+    if values.dtype == pl.Float32:  # Its 0.1 would become 0.10000000149.
+        values = values.cast(pl.String).cast(pl.Float64)
+    if values.dtype.is_float():
+        values = values.fill_nan(None)
+    if values.null_count() == len(values):  # Each library gives an empty column a type of its own.
+        return pl.Series(values.name, dtype=pl.Null).extend_constant(None, len(values))
+    return values
+
+
+def _of_pandas(frame: Any, hints: Hints, notes: list[str]) -> Iterator[pl.Series]:
+    """Needs no pyarrow, which polars' own conversion does."""
+    if frame.columns.nlevels > 1:
+        raise ReadError("Its columns have names on several levels. Give each a single name.")
+    sizes.check_shape(*frame.shape)
+    for level, name in enumerate(frame.index.names):
+        if name is not None and name not in frame.columns:
+            notes.append(f"The index {name} was read as a column.")
+            yield _column(str(name), frame.index.get_level_values(level).to_series(), hints)
+    yield from (_column(str(name), values, hints) for name, values in frame.items())
+
+
+def _column(name: str, values: Any, hints: Hints) -> pl.Series:
+    import numpy as np
+
+    if getattr(values.dtype, "tz", None):
+        values = values.dt.tz_localize(None)
+    kind = values.dtype.kind if isinstance(values.dtype, np.dtype) else "O"
+    if kind in "mM":
+        found = pl.Series(name, values.dt.round("us").to_numpy().astype(f"{kind}8[us]"))
+    elif kind in "biuf" and values.dtype.itemsize <= 8:
+        found = pl.Series(name, values.to_numpy().astype(values.dtype.newbyteorder("=")))
+    else:
+        objects = values.to_numpy(object, copy=True)
+        objects[values.isna().to_numpy()] = None
+        found = _of_objects(name, objects.tolist())
+    # pandas has no type for a date, and midnight is not a time that anybody recorded.
+    if found.dtype == pl.Datetime and not name.upper().endswith("DTM"):
+        return typed.without_midnight(found, hints)
+    return found
+
+
+def _of_objects(name: str, values: list[Any]) -> pl.Series:
+    """A column of Python's objects. If they are of several kinds, it is text, as in a sheet."""
+    kinds = {_kind(name, each) for each in set(map(type, values)) - {type(None)}}
+    dtype, converted = kinds.pop() if len(kinds) == 1 else (pl.String(), _text)
+    if dtype == pl.Float64 and any(isinstance(x, Integral) and abs(x) >= 2**53 for x in values):
+        dtype, converted = pl.String(), _text
+    try:
+        return pl.Series(name, [None if x is None else converted(x) for x in values], dtype)
+    except UnicodeError:
+        raise ReadError(
+            f"The column {name} holds text that is not UTF-8. Read the data with its encoding, "
+            "or give pmxspec the file."
+        ) from None
+
+
+def _kind(name: str, type_: type) -> tuple[pl.DataType, Callable[[Any], object]]:
+    """The type of a column of such objects, and what makes each fit it."""
+    if issubclass(type_, str | bytes):
+        return pl.String(), _text
+    if issubclass(type_, dt.timedelta):
+        return pl.Duration("us"), _same
+    if issubclass(type_, Real | Decimal) or type_.__name__ in ("bool", "bool_"):
+        return pl.Float64(), float
+    if issubclass(type_, dt.datetime):
+        return pl.Datetime("us"), _wall_clock
+    if issubclass(type_, dt.date | dt.time):
+        return (pl.Date() if issubclass(type_, dt.date) else pl.Time()), _same
+    raise ReadError(f"The column {name} holds {type_.__name__}, which is neither numbers nor text.")
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str | bytes):
+        return value.decode() if isinstance(value, bytes) else value
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    return str(value).removesuffix(".0")
+
+
+def _wall_clock(value: dt.datetime) -> dt.datetime:
+    return dt.datetime.combine(value.date(), value.time())
+
+
+def _same(value: object) -> object:
+    return value
