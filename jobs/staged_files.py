@@ -1,4 +1,4 @@
-"""Data on its way to or from the worker, which may be on another machine. None is kept for long."""
+"""Temporary storage for the files that pass to and from the worker, which may be elsewhere."""
 
 import hashlib
 import shutil
@@ -18,6 +18,7 @@ from specs import storage
 
 _TIME_TO_RECORD = timedelta(minutes=10)
 _LOCK = "parcels are arriving"
+"""The advisory lock's key, which processes of every release have to share."""
 
 
 @contextmanager
@@ -38,15 +39,19 @@ def _any_arriving() -> bool:
 
 @dataclass(frozen=True)
 class StagedFiles:
-    """Those in one folder of the storage. A parcel has parts, each of which is a file."""
+    """A folder of the storage that holds jobs' files for a short time.
+
+    In its methods, `parcel` is the job's storage key, and `part` names one file of that job.
+    """
 
     folder: str
 
     def name(self, parcel: UUID, part: str) -> str:
+        """Returns the file's name in the storage."""
         return f"{self.folder}/{parcel}.{part}"
 
     def put(self, parcel: UUID, part: str, file: File) -> str:
-        """Stores a part and returns its SHA-256. Call it, and record it, within `arriving`."""
+        """Stores a file and returns its SHA-256. Call it, and record it, within `arriving`."""
         digest = hashlib.sha256()
         for chunk in file.chunks():
             digest.update(chunk)
@@ -55,6 +60,7 @@ class StagedFiles:
         return digest.hexdigest()
 
     def fetch(self, parcel: UUID, part: str, sha256: str, folder: Path) -> Path:
+        """Copies a file into a local folder, and verifies its checksum."""
         with storage.explained("read from"), (folder / part).open("w+b") as copy:
             with default_storage.open(self.name(parcel, part)) as stored:
                 shutil.copyfileobj(stored, copy)
@@ -64,13 +70,13 @@ class StagedFiles:
         return folder / part
 
     def drop(self, parcel: UUID, parts: Iterable[str]) -> None:
-        """What cannot be deleted now is left to `sweep`."""
+        """Deletes a job's files. What cannot be deleted now is left to `sweep`."""
         with suppress(storage.StorageFailed), storage.explained("deleted from"):
             for part in parts:
                 default_storage.delete(self.name(parcel, part))
 
     def sweep(self, needed: Iterable[UUID]) -> None:
-        """Deletes the others, such as those that a process which died has left behind.
+        """Deletes the files under all other keys, such as those left by a process that died.
 
         `needed` has to be lazy: it is read last, so that it names all that had arrived by then.
         """

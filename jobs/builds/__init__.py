@@ -1,0 +1,1 @@
+"""The app that builds datasets and displays from uploaded sources."""

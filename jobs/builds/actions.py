@@ -1,3 +1,5 @@
+"""The actions that start and delete builds."""
+
 import uuid
 from collections import Counter
 from collections.abc import Sequence
@@ -23,6 +25,8 @@ from studies.models import Study
 
 @dataclass(frozen=True)
 class Order:
+    """The sources of a build, and the formats to write."""
+
     files: Sequence[File]
     """Without any, the sources are the simulated study."""
     endings: Sequence[str]
@@ -32,7 +36,7 @@ class Order:
 def of_a_specification(
     *, actor: User, spec: Specification, version: Version | None, order: Order
 ) -> Build:
-    """Without a version, of the draft as it is now."""
+    """Starts a build of a version or, without one, of the draft as it is now."""
     if not Specification.objects.visible_to(actor).filter(pk=spec.pk):
         raise Refused("This specification is not open to you.")
     if not (version or may_build_the_draft(actor, spec)):
@@ -46,7 +50,7 @@ def may_build_the_draft(user: User, spec: Specification) -> bool:
 
 
 def of_a_study(*, actor: User, study: Study, order: Order) -> Build:
-    """Each dataset's latest version, or its draft while it has none."""
+    """Starts a build of each dataset's latest version, or of its draft while it has none."""
     if not (datasets := contents.datasets(study)):
         raise Refused("The study has no datasets.")
     if len(contents.visible(actor, datasets)) < len(datasets):
@@ -63,12 +67,12 @@ def delete(*, actor: User, build: Build) -> None:
     own = Build.objects.visible_to(actor).filter(pk=build.pk).exclude(status__in=Build.UNFINISHED)
     if not own:
         raise Refused("A build can be deleted by whoever started it, once it has ended.")
-    parts = [each.part(ending) for each in build.products.all() for ending in each.files]
+    names = [each.part(ending) for each in build.products.all() for ending in each.files]
     summary = f"Deleted build {build.pk} and its data"
     trail.record(actor, "build deleted", build.subject, summary, redacted=True)
     Failure.objects.filter(parcel=build.parcel).delete()
     own.delete()
-    transaction.on_commit(lambda: Build.results.drop(build.parcel, parts))
+    transaction.on_commit(lambda: Build.results.drop(build.parcel, names))
 
 
 def _product(spec: Specification, version: Version | None) -> Product:
@@ -81,7 +85,7 @@ def _product(spec: Specification, version: Version | None) -> Product:
 
 
 def _start(actor: User, build: Build, products: list[Product], order: Order) -> Build:
-    """The data is stored first, so that no row is locked while it travels."""
+    """Queues a build. Its data is stored first, so that no row is locked during the transfer."""
     require(actor, Right.READ)
     jobs.admit(Build, actor, order.files)
     build.parcel, build.requested_by = uuid.uuid4(), actor

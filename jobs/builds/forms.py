@@ -1,3 +1,5 @@
+"""The form that starts a build, on a page or through the API."""
+
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any, Self

@@ -1,3 +1,5 @@
+"""The models of a build and of its products."""
+
 import re
 from datetime import datetime
 from functools import cached_property
@@ -27,7 +29,7 @@ FORMATS = {
     ".parquet": "Parquet",
     "_nm.csv": "CSV for NONMEM",
 }
-"""By the ending of the file's name. The first that is written is the one that is checked."""
+"""The formats of a dataset, by the ending of the file's name. The first written is checked."""
 RESULTS = {".rtf": "RTF", ".docx": "Word", ".pdf": "PDF", ".csv": "CSV"}
 """The formats of a display set's results."""
 _NOT_IN_FILE_NAME = re.compile(r'[<>:"/\\|?*]')
@@ -46,7 +48,7 @@ class BuildQuerySet(JobQuerySet["Build"]):
 
 
 class Build(Job):
-    """Of one specification, or of a study's. The audit trail keeps its hashes when it is gone."""
+    """A job that builds one specification or a study. The audit trail keeps its hashes for good."""
 
     parcels = StagedFiles("sources")
     results = StagedFiles("builds")

@@ -1,3 +1,5 @@
+"""The worker's task that runs a build, and the sweep that deletes expired ones."""
+
 from functools import partial
 
 from django.conf import settings

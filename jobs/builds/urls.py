@@ -1,3 +1,5 @@
+"""The addresses of the pages of builds."""
+
 from django.urls import path
 
 from jobs.builds import views

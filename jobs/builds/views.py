@@ -1,3 +1,5 @@
+"""The pages that start builds and show their results."""
+
 from collections.abc import Sequence
 from typing import Any
 from uuid import UUID

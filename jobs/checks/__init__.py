@@ -1,0 +1,1 @@
+"""The app that checks uploaded datasets and keeps their reports."""

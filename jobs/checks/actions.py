@@ -1,3 +1,5 @@
+"""The actions that start checks and waive their findings."""
+
 import uuid
 from dataclasses import asdict
 
@@ -25,18 +27,18 @@ def start(
     options: Options,
     subjects: File | None = None,
 ) -> Check:
-    """The data is stored first, so that no row is locked while it travels."""
+    """Queues a check. Its data is stored first, so that no row is locked during the transfer."""
     require(actor, Right.READ)
     jobs.admit(Check, actor, [file, *filter(None, [subjects])])
-    name, parcel = NOT_IN_LINE.sub("_", file.name or "data"), uuid.uuid4()
+    name, key = NOT_IN_LINE.sub("_", file.name or "data"), uuid.uuid4()
     check = Check(
-        version=version, file_name=name, parcel=parcel, options=asdict(options), requested_by=actor
+        version=version, file_name=name, parcel=key, options=asdict(options), requested_by=actor
     )
     try:
         with arriving():
-            check.sha256 = check.parcels.put(parcel, "data", file)
+            check.sha256 = check.parcels.put(key, "data", file)
             if subjects:
-                check.subjects_sha256 = check.parcels.put(parcel, "subjects", subjects)
+                check.subjects_sha256 = check.parcels.put(key, "subjects", subjects)
             _queue(actor, check)
     except BaseException:
         check.drop_input()

@@ -1,3 +1,5 @@
+"""The administration's page of failed jobs."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -10,7 +12,7 @@ from jobs.checks.models import KEPT_FOR, Failure
 
 @admin.register(Failure)
 class FailureAdmin(admin.ModelAdmin):
-    """Shows admins why others' jobs failed, though the jobs themselves may be private."""
+    """The admins' list of why jobs failed, though the jobs themselves may be private."""
 
     list_display = ["job", "owner", "created_at", "message"]
     list_display_links = None

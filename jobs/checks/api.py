@@ -1,3 +1,5 @@
+"""The API's routes that start checks, follow them, and read their reports."""
+
 from datetime import datetime
 from typing import Literal
 

@@ -1,3 +1,5 @@
+"""The forms that start a check, or repeat one with other roles."""
+
 from typing import Any
 
 from django import forms
@@ -45,6 +47,8 @@ _MAIN_ROLES = 8
 
 
 class CheckForm(forms.Form):
+    """The dataset and options of a check."""
+
     file = forms.FileField(label="Dataset")
     subjects = forms.FileField(
         label="The study’s ADSL or DM",
@@ -98,7 +102,7 @@ class CheckForm(forms.Form):
 
 
 class RolesForm(CheckForm):
-    """Repeats a check with roles that are picked from the columns in its report.
+    """The form that repeats a check, with roles that are picked from the columns in its report.
 
     The data was deleted when the check ended, so the file has to be sent again.
     """

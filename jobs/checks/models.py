@@ -1,3 +1,5 @@
+"""The models of checks and waivers, and the base that checks and builds share."""
+
 from datetime import timedelta
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -66,6 +68,7 @@ class Job(models.Model):
 
     UNFINISHED = (Status.WAITING, Status.RUNNING)
     parcels: ClassVar[StagedFiles]
+    """Where its input is staged, under the storage key in `parcel`."""
 
     parcel = models.UUIDField(unique=True, help_text="Names the data while it is in storage.")
     status = models.CharField(max_length=20, choices=Status, default=Status.WAITING)
@@ -109,7 +112,7 @@ class Job(models.Model):
 
 
 class Failure(models.Model):
-    """Why a job failed, in words that may quote data. It expires, and is in no backup."""
+    """The reason why a job failed, which may quote data. It expires, and is in no backup."""
 
     parcel = models.UUIDField(primary_key=True, help_text="That of the check or the build.")
     job = models.TextField()
@@ -199,7 +202,7 @@ class DraftFromData(models.Model):
 
 
 class Waiver(models.Model):
-    """The newest row about a finding says whether it is waived."""
+    """A waiver of a finding, or its withdrawal. The newest row about a finding holds."""
 
     made_on = models.ForeignKey(Check, models.PROTECT, related_name="waivers")
     finding = models.CharField(max_length=16)

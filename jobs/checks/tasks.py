@@ -1,3 +1,5 @@
+"""The worker's task that runs a check, and the sweep that deletes expired data."""
+
 from functools import partial
 
 from django.utils import timezone

@@ -1,3 +1,5 @@
+"""The addresses of the pages of checks."""
+
 from django.urls import path
 
 from jobs.checks import views

@@ -1,3 +1,5 @@
+"""The pages that start checks and show their reports."""
+
 import re
 from pathlib import PurePath
 

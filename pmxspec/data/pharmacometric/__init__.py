@@ -1,1 +1,1 @@
-"""What the columns and records of pharmacometric data mean: roles, events and clock times."""
+"""The meaning of pharmacometric data: the roles of its columns, its events and clock times."""

@@ -1,4 +1,4 @@
-"""What the headings of pharmacometric data mean, to NONMEM and to other tools."""
+"""The usual column names of each role in pharmacometric data, in NONMEM and in other tools."""
 
 import re
 from collections.abc import Iterable

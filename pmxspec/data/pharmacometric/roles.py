@@ -1,4 +1,4 @@
-"""Which column plays which part in pharmacometric data."""
+"""Finds the column that has each role in pharmacometric data, such as time or dose."""
 
 from collections.abc import Iterable, Mapping
 

@@ -10,7 +10,7 @@ from pmxspec.data.table import Table
 
 
 class Tool(StrEnum):
-    """Programs whose conventions do not differ for a check are one."""
+    """A modelling program. Those whose conventions do not differ for a check are one."""
 
     NONMEM = "NONMEM"
     NLMIXR2 = "nlmixr2"

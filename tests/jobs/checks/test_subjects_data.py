@@ -17,7 +17,7 @@ SET_UP = """
 from django.db import transaction
 from django_tasks_db.models import DBTaskResult
 from accounts.models import User
-from tests.building.test_origins import ADSL
+from tests.pmxspec.building.test_origins import ADSL
 from tests.fixtures.specs import creation, submitted
 from tests.users import PASSWORD
 
