@@ -1,1 +1,1 @@
-"""Keeping a site whole: backup, restore and verification."""
+"""Backs up a site, restores it, and verifies that nothing in it was altered."""

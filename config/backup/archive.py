@@ -1,6 +1,6 @@
-"""One zip file with each table as Postgres's COPY writes it, and every stored file.
+"""Writes a backup: one zip file with each table in Postgres's COPY format, and every stored file.
 
-Unlike a dump, it goes into any version of Postgres, and a later pmxspec can upgrade it.
+Unlike a dump, it can be restored into any version of Postgres, and a later pmxspec can upgrade it.
 """
 
 import hashlib
@@ -27,18 +27,22 @@ _LEFT_OUT = ("django_session", "exports_body", *_WITH_SUBJECTS_DATA)
 
 
 class Table(BaseModel):
+    """The columns of a table in a backup, and how many rows it has."""
+
     columns: list[str]
     rows: int = 0
 
 
 class Manifest(BaseModel):
+    """The table of contents of a backup, with the release and the migrations that it came from."""
+
     format: Literal[1] = 1
     pmxspec: str
     made_at: datetime
     migrations: list[tuple[str, str]]
     tables: dict[str, Table] = {}
     sha256: dict[str, str] = {}
-    """Of each member: `tables/NAME`, or a file under the name of its storage."""
+    """The checksum of each member: `tables/NAME`, or a file under the name of its storage."""
 
 
 class _Member:
@@ -62,7 +66,10 @@ class _Member:
 
 
 def write(target: IO[bytes]) -> tuple[Manifest, list[str]]:
-    """Also returns what is wrong with any stored file. One that was altered is kept as it is."""
+    """Writes a backup, and returns its manifest and what is wrong with any stored file.
+
+    A file that was altered is kept as it is.
+    """
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         # Files are stored before their rows and never removed, so the rows may be read first.
         with inventory.snapshot():
@@ -85,6 +92,7 @@ def write(target: IO[bytes]) -> tuple[Manifest, list[str]]:
 
 
 def copying(name: str, table: Table, direction: Literal["TO STDOUT", "FROM STDIN"]) -> sql.Composed:
+    """Returns the COPY statement that reads or fills a table."""
     columns = sql.SQL(", ").join(map(sql.Identifier, table.columns))
     return sql.SQL("COPY {} ({}) {}").format(sql.Identifier(name), columns, sql.SQL(direction))
 

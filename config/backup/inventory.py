@@ -1,4 +1,4 @@
-"""Every file that the database names. Read by SQL, so that it works before an upgrade too."""
+"""Lists every file that the database names. It uses SQL, so it works before an upgrade too."""
 
 import hashlib
 from collections.abc import Iterator
@@ -13,6 +13,8 @@ from specs import storage
 
 @dataclass(frozen=True)
 class Stored:
+    """A stored file, with the checksum that the database has for it."""
+
     storage: str
     name: str
     sha256: str
@@ -22,7 +24,7 @@ class Stored:
         return f"{self.called} ({self.name})"
 
     def read(self) -> tuple[bytes | None, str]:
-        """Its content, and what is wrong with it. Storage that is down raises StorageFailed."""
+        """Returns the content and what is wrong with it. Raises StorageFailed in an outage."""
         with storage.explained("read from"):
             if not storages[self.storage].exists(self.name):
                 return None, f"The file {self} is missing."
@@ -41,6 +43,7 @@ _NAMED = {
 
 
 def files() -> list[Stored]:
+    """Lists the attachments and the stored exports."""
     found: dict[str, Stored] = {}
     with connection.cursor() as cursor:
         for table in sorted(_NAMED.keys() & connection.introspection.table_names()):
@@ -51,7 +54,7 @@ def files() -> list[Stored]:
 
 
 def deliveries() -> list[Stored]:
-    """These are other people's to move, so one that is gone is no fault."""
+    """Lists the delivered files that are still there. Their recipients are free to move them."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT location, sha256 FROM exports_delivery WHERE status = 'delivered'")
         names = {"/".join(place.split("/")[-2:]): sha256 for place, sha256 in cursor.fetchall()}
@@ -70,7 +73,7 @@ def deliveries() -> list[Stored]:
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """Every query within sees the database as it was at one moment, while others go on working."""
+    """Lets the queries within see the database as it was at one moment, without blocking others."""
     outermost = not connection.in_atomic_block
     with transaction.atomic():
         if outermost:

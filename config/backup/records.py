@@ -49,7 +49,7 @@ def _agrees(event: Event, name: str, at: datetime) -> bool:
 
 
 def _signatures() -> Iterator[str]:
-    """Signatures and withdrawals pair off with their audit rows, in order."""
+    """Pairs signatures and withdrawals with their audit rows in order, and says which differ."""
     recorded = defaultdict(list)
     for row in _events("signed", "approval withdrawn"):
         recorded[row.action, row.subject_key, row.details.get("version")].append(row)

@@ -1,4 +1,4 @@
-"""From a backup into an empty site. Until its last step the site stays empty."""
+"""Restores a backup into an empty site. The site stays empty until the last step."""
 
 import hashlib
 import zipfile
@@ -23,7 +23,7 @@ _NUMBER_BUILDS_ON = """
 
 
 def restore(path: Path) -> Manifest:
-    """The tables are as the backup's release had them. The caller upgrades them."""
+    """Restores the files, and the tables as the backup's release had them. The caller migrates."""
     try:
         with zipfile.ZipFile(path) as archive:
             manifest = Manifest.model_validate_json(archive.read(MANIFEST))
@@ -76,7 +76,7 @@ def _put_files(archive: zipfile.ZipFile, manifest: Manifest) -> None:
 
 @transaction.atomic
 def _fill_tables(archive: zipfile.ZipFile, manifest: Manifest) -> None:
-    """The triggers would refuse the past, such as a version of what is now approved."""
+    """Copies the rows in, with the triggers off: they would refuse an approved record's past."""
     names = {name: sql.Identifier(name) for name in manifest.tables}
     with connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.execute(sql.SQL("TRUNCATE {} CASCADE").format(sql.SQL(", ").join(names.values())))

@@ -24,6 +24,8 @@ _ROWS_WITH_CHANGES = sql.SQL("""
 
 
 class _Change(BaseModel):
+    """A recorded change of a row, with the digests of its values before and after."""
+
     operation: str
     before: dict[str, str]
     after: dict[str, str]
@@ -38,11 +40,14 @@ _CHANGES = TypeAdapter(list[_Change])
 
 @dataclass(frozen=True)
 class Finding:
+    """Something that happened to a row outside the audit trail: a fault, or only a note."""
+
     text: str
     is_fault: bool = True
 
 
 def findings(table: coverage.Table) -> Iterator[Finding]:
+    """Yields each way in which a table differs from what the audit trail accounts for."""
     query = _ROWS_WITH_CHANGES.format(rows=digests.of_rows(table, table.columns), table=table.name)
     first = Link.objects.filter(position=1).values_list("event", flat=True).first()
     with connection.chunked_cursor() as cursor:
@@ -60,7 +65,7 @@ def findings(table: coverage.Table) -> Iterator[Finding]:
 def _unrecorded(
     table: coverage.Table, changes: list[_Change], stored: dict[str, str] | None
 ) -> Iterator[str]:
-    """What happened to a row while the triggers were off, even if the site has changed it since."""
+    """Says what happened to a row while the triggers were off, even if it has changed since."""
     expected: dict[str, str] = {}
     for change in changes:
         if change.operation == "insert" and expected and not table.policy.expires:
@@ -82,7 +87,7 @@ def _unrecorded(
 def _unaudited(
     policy: coverage.Policy, changes: list[_Change], first: int | None
 ) -> Iterator[Finding]:
-    """What happened to a row in a transaction that wrote no audit row.
+    """Says what happened to a row in a transaction that wrote no audit row.
 
     What a new site starts with goes with its `first` audit row.
     """
@@ -108,7 +113,7 @@ def _listed(columns: Iterable[str]) -> str:
 
 
 def _called(table: coverage.Table, key: str, changes: list[_Change]) -> str:
-    """A row by its table and key, with what helps a person to find it."""
+    """Names a row by its table and key, with what helps a person to find it."""
     name = f"Row {key} of {table.name}"
     # A row that was altered may not even have a name.
     with suppress(Exception), transaction.atomic():

@@ -1,4 +1,4 @@
-"""Whether what is stored is still what the audit trail says was stored."""
+"""Verifies that the records and files are still what the audit trail says was stored."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +23,8 @@ _COUNTED: dict[str, type[Model]] = {
 
 @dataclass(frozen=True)
 class Verdict:
+    """The result of a verification: the faults, and how much was checked."""
+
     faults: list[str]
     counts: dict[str, int]
     head: str
@@ -32,12 +34,13 @@ class Verdict:
 
 
 def verify(earlier_head: str = "") -> Verdict:
+    """Checks the audit trail, the records and the files. The chain must hold `earlier_head`."""
     verdict = Verdict([], {}, chain.START)
     files: list[inventory.Stored] = []
 
     @contextmanager
     def checking(what: str) -> Iterator[None]:
-        """What was altered beyond reading is a fault, and hides no other."""
+        """Records a failure to read as a fault, so that it hides no other."""
         try:
             with transaction.atomic():
                 yield

@@ -1,4 +1,4 @@
-"""How a job is let in, run, cancelled and ended, whether it is a check or a build."""
+"""Admits, runs, cancels and ends a job, whether it is a check or a build."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
@@ -34,6 +34,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a job ended, and what to save with it."""
+
     outcome: str
     """It goes into the audit trail, so it must quote no data."""
     status: Job.Status = Job.Status.DONE
@@ -46,7 +48,7 @@ class Outcome:
 
 
 class _Cancelled(Exception):
-    pass
+    """Raised in the worker when the job's owner has cancelled it."""
 
 
 @dataclass(frozen=True)
