@@ -1,8 +1,10 @@
 """The specification as a PDF, laid out by WeasyPrint from the HTML of the review page."""
 
 import gc
+import io
 import unicodedata
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
 from types import ModuleType
 
@@ -12,6 +14,9 @@ from pmxspec.writers.errors import RenderError
 from pmxspec.writers.report import Report, compose
 
 _CHARACTERS_NAMED = 5
+_OLDEST_PANGO = (1, 44)
+_NO_SYMBOL = "function/symbol"
+"""How cffi starts the AttributeError for a function that a library lacks."""
 
 
 def render(edition: Edition) -> bytes:
@@ -32,6 +37,10 @@ def from_html(markup: str, stylesheets: Sequence[Path], *documents: Document) ->
     try:
         laid_out = page.render(stylesheets=sheets, presentational_hints=True)
         content: bytes = laid_out.write_pdf()
+    except AttributeError as error:
+        if not str(error).startswith(_NO_SYMBOL):
+            raise
+        raise _needs_pango("and the installed one, or its HarfBuzz, is too old") from error
     finally:
         gc.enable()
     # Only writing chooses the glyphs. WeasyPrint draws a box for one that it lacks, and goes on.
@@ -41,15 +50,29 @@ def from_html(markup: str, stylesheets: Sequence[Path], *documents: Document) ->
 
 
 def _weasyprint() -> ModuleType:
+    """Imports WeasyPrint. It accepts any Pango, and fails on an old one only while it lays out."""
     try:
-        import weasyprint
-    except OSError as error:
-        raise RenderError(
-            "PDF needs the Pango library, which could not be loaded. Install it with "
-            "`apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0` on Debian or "
-            "Ubuntu, `dnf install pango` on Red Hat, or `brew install pango` on macOS."
-        ) from error
+        with redirect_stdout(io.StringIO()):  # It prints advice of its own if a library is absent.
+            import weasyprint
+            from weasyprint.text.ffi import pango
+    except (OSError, AttributeError) as error:
+        raise _needs_pango("which could not be loaded") from error
+    major, minor = divmod(pango.pango_version() // 100, 100)
+    if (major, minor) < _OLDEST_PANGO:
+        raise _needs_pango(f"and the installed one is {major}.{minor}")
     return weasyprint
+
+
+def _needs_pango(problem: str) -> RenderError:
+    return RenderError(
+        f"PDF needs the Pango library, version {'.'.join(map(str, _OLDEST_PANGO))} or newer, "
+        f"{problem}. Install it with "
+        "`apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0` on Debian 11, "
+        "Ubuntu 20.04 or newer, `dnf install pango` on Red Hat 9 or newer, or `brew install pango` "
+        "on macOS. On Windows, install MSYS2 and run `pacman -S mingw-w64-ucrt-x86_64-pango` in "
+        "its shell; if it is not in C:\\msys64, set WEASYPRINT_DLL_DIRECTORIES to its ucrt64\\bin. "
+        "Word and HTML need no Pango."
+    )
 
 
 def _no_font_for(characters: list[str], documents: tuple[Document, ...]) -> RenderError:

@@ -1,6 +1,10 @@
 import builtins
 import re
+import subprocess
+import sys
+from ctypes.util import find_library
 from io import BytesIO
+from types import SimpleNamespace
 
 import pytest
 from pypdf import PdfReader
@@ -103,3 +107,36 @@ def test_without_pango_the_message_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr(builtins, "__import__", without_pango)
     with pytest.raises(RenderError, match="apt install libpango"):
         pdf.render(SIGNED)
+
+
+def test_a_pango_that_is_too_old_gets_the_same_help(pango, monkeypatch):
+    monkeypatch.setattr("weasyprint.text.ffi.pango", SimpleNamespace(pango_version=lambda: 14204))
+    with pytest.raises(RenderError, match=r"1\.44 or newer.* is 1\.42\..*apt install.*On Windows"):
+        pdf.render(SIGNED)
+
+
+def test_a_library_that_lacks_a_function_gets_the_same_help(pango, monkeypatch):
+    from weasyprint.text.ffi import ffi
+
+    # Pango 1.42 fails as any library does that has no pango_context_set_round_glyph_positions.
+    monkeypatch.setattr("weasyprint.text.line_break.pango", ffi.dlopen(find_library("m")))
+    with pytest.raises(RenderError, match=r"too old.*apt install libpango"):
+        pdf.render(SIGNED)
+
+
+def test_weasyprint_prints_nothing_when_it_finds_no_pango():
+    script = """if True:
+        import sys, cffi
+        from pmxspec.writers import errors, pdf
+
+        def dlopen(self, name, flags):
+            raise OSError(f"cannot load library {name}")
+
+        cffi.FFI.dlopen = dlopen
+        try:
+            pdf.from_html("", [])
+        except errors.RenderError as error:
+            sys.exit(3 if "could not be loaded" in str(error) else 4)
+    """
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True)
+    assert (result.returncode, result.stdout, result.stderr) == (3, b"", b"")
