@@ -2,9 +2,31 @@
 
 import sys
 
+from jobs.subprocesses import launcher
 from pmxspec import cli
+from pmxspec.cli.command import commands_in
+from pmxspec.cli.errors import CommandError
 
-SITE_COMMANDS = cli.commands_in(
+
+def _prepare() -> None:
+    """Refuses a system on which the site cannot run, before any of the site is imported."""
+    if sys.platform == "win32" or not _has_posix_modules():
+        raise CommandError(
+            "The site needs Linux or macOS. On Windows, run it under WSL or with Docker Compose. "
+            f"These commands work here: {', '.join(cli.COMMANDS)}."
+        )
+    launcher.import_packages()
+
+
+def _has_posix_modules() -> bool:
+    try:
+        import fcntl, pwd, resource  # noqa: E401, F401, I001
+    except ImportError:
+        return False
+    return True
+
+
+SITE_COMMANDS = commands_in(
     "config.commands",
     {
         "serve": "run the site, with its database and worker",
@@ -15,6 +37,7 @@ SITE_COMMANDS = cli.commands_in(
         "worker": "run one more background worker",
         "manage": "run a Django management command, such as changepassword",
     },
+    _prepare,
 )
 _ALL = cli.COMMANDS | SITE_COMMANDS
 COMMANDS = {name: command.summary for name, command in _ALL.items()}

@@ -6,5 +6,5 @@ import pmxspec
 
 ENGINE = Path(pmxspec.__file__).resolve().parent
 _PACKAGE = Path(__file__).resolve().parent
-ROOT = _PACKAGE.parent if (_PACKAGE.parent / "manage.py").exists() else _PACKAGE
+ROOT = _PACKAGE if (_PACKAGE / "static" / "css").is_dir() else _PACKAGE.parent
 """The checkout; in a wheel, this package, which then carries templates, static files and docs."""

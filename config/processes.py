@@ -12,6 +12,8 @@ _GRACE_SECONDS = 20
 
 
 class Child:
+    """A process that can be stopped and started again."""
+
     def __init__(
         self, command: Sequence[str], *, stop_signal: int = signal.SIGTERM, **options: Any
     ) -> None:

@@ -1,3 +1,5 @@
+"""`pmxspec manage`: a Django management command, against the running site."""
+
 from argparse import REMAINDER, ArgumentParser, Namespace
 
 from django.core.management import execute_from_command_line

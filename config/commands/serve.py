@@ -1,4 +1,4 @@
-"""Starts the database, the web process and the worker, and keeps them running."""
+"""`pmxspec serve`: starts the database, the web process and the worker, and keeps them running."""
 
 import os
 import signal
@@ -12,6 +12,7 @@ from http.client import HTTPConnection
 from config import environment, postgres
 from config.commands import site
 from config.processes import Child
+from jobs.subprocesses import launcher
 from pmxspec.cli.errors import CommandError
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -66,11 +67,11 @@ def _start(stack: ExitStack, arguments: Namespace) -> dict[str, Child]:
     for line in sign_ins:
         print(line, flush=True)
 
-    python, descriptor = [sys.executable, "-P", "-m"], listener.fileno()
-    children["web"] = Child([*python, "config.web", str(descriptor)], pass_fds=[descriptor])
+    descriptor = listener.fileno()
+    children["web"] = Child(launcher.command("config.web", str(descriptor)), pass_fds=[descriptor])
     stack.callback(children["web"].stop)
     if not arguments.no_worker:
-        children["worker"] = Child([*python, "config.cli", "worker"])
+        children["worker"] = Child(launcher.command("config.cli", "worker"))
         stack.callback(children["worker"].stop)
     _await_health(host, port)
     print(f"pmxspec is ready at {os.environ['PMXSPEC_SITE_URL']}  (Ctrl-C stops it)", flush=True)

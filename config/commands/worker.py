@@ -1,3 +1,5 @@
+"""`pmxspec worker`: one more background worker for a site that is running."""
+
 import os
 from argparse import ArgumentParser, Namespace
 

@@ -31,7 +31,7 @@ from typing import Any, TypeVar
 
 import psutil
 
-from jobs.subprocesses import scratch, tracebacks
+from jobs.subprocesses import launcher, scratch, tracebacks
 
 T = TypeVar("T")
 Expected = tuple[type[Exception], ...]
@@ -112,9 +112,9 @@ class Process:
             self._pipe, theirs = Pipe()
             stack.enter_context(self._pipe)
             with theirs:
-                start = f"import {__name__} as m; m._serve({theirs.fileno()}, {niceness})"
+                arguments = (str(theirs.fileno()), str(niceness), *preload)
                 self._child = subprocess.Popen(  # noqa: S603
-                    [sys.executable, "-P", "-c", start, *preload],
+                    launcher.command("jobs.subprocesses", *arguments),
                     stdin=subprocess.DEVNULL,
                     stdout=self._printed,
                     stderr=self._printed,
@@ -277,7 +277,8 @@ def report(progress: object) -> None:
         _parent.send(("reported", progress))
 
 
-def _serve(descriptor: int, niceness: int) -> None:
+def serve(descriptor: int, niceness: int, preload: Sequence[str]) -> None:
+    """Does the work that the parent sends, until its pipe closes."""
     global _parent
     _parent = Connection(descriptor)
     for number in (signal.SIGINT, signal.SIGTERM):  # A service manager sends them to all.
@@ -289,7 +290,7 @@ def _serve(descriptor: int, niceness: int) -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")
     os.nice(niceness)
     gc.set_threshold(100_000)  # Importing and reading make many objects, and no garbage.
-    for module in sys.argv[1:]:
+    for module in preload:
         import_module(module)
     gc.freeze()
     with suppress(EOFError):

@@ -9,26 +9,13 @@ import gc
 import sys
 from collections.abc import Mapping
 from importlib import import_module
-from typing import NamedTuple
 
 from pmxspec import limits
-from pmxspec.cli.errors import message
+from pmxspec.cli import console
+from pmxspec.cli.command import Command, commands_in
+from pmxspec.cli.errors import message, warn
 from pmxspec.errors import Error
 from pmxspec.version import SOFTWARE
-
-
-class Command(NamedTuple):
-    module: str
-    summary: str
-
-
-def commands_in(package: str, summaries: Mapping[str, str]) -> dict[str, Command]:
-    """Returns the subcommands whose modules lie in `package`, each under its own name."""
-    return {
-        name: Command(f"{package}.{name.replace('-', '_')}", summary)
-        for name, summary in summaries.items()
-    }
-
 
 COMMANDS = commands_in(
     __name__,
@@ -48,19 +35,44 @@ COMMANDS = commands_in(
 def main(argv: list[str] | None = None) -> int:
     """Runs the command line, and returns its exit status."""
     argv = sys.argv[1:] if argv is None else argv
-    is_own = bool(argv) and argv[0] in COMMANDS
-    return run(argv, COMMANDS if is_own else COMMANDS | _added())
+    name = argv[0] if argv else "--help"
+    if name in COMMANDS or name == "--version":
+        return run(argv, COMMANDS)
+
+    from pmxspec.cli import plugins  # It is slow to load.
+
+    added = plugins.load()
+    if name in added.commands:
+        warn(added.warnings)
+    elif added.errors and not name.startswith("-"):
+        return _refuse(" ".join(added.errors))
+    return run(argv, COMMANDS | added.commands, epilog=" ".join(added.errors))
 
 
-def run(argv: list[str], commands: Mapping[str, Command]) -> int:
+def run(argv: list[str], commands: Mapping[str, Command], epilog: str = "") -> int:
     """Runs the one of `commands` that `argv` names, and returns its exit status."""
     gc.set_threshold(100_000)  # Importing, migrating and reading make many objects, and no garbage.
-    parser = argparse.ArgumentParser(prog="pmxspec", description="Dataset specifications.")
+    console.accept_any_text()
+    try:
+        arguments = _parse(argv, commands, epilog)
+        return int(arguments.run(arguments))
+    except Error as error:
+        return _refuse(message(error))
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parse(argv: list[str], commands: Mapping[str, Command], epilog: str) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="pmxspec", description="Dataset specifications.", epilog=epilog
+    )
     parser.add_argument("--version", action="version", version=SOFTWARE)
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, command in commands.items():
         subparser = subparsers.add_parser(name, help=command.summary, description=command.summary)
         if argv[:1] == [name]:
+            if command.prepare:
+                command.prepare()
             module = import_module(command.module)
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
@@ -69,19 +81,9 @@ def run(argv: list[str], commands: Mapping[str, Command]) -> int:
         limits.factor()
     except ValueError as error:
         parser.exit(2, f"pmxspec: {error}\n")
-    try:
-        return int(arguments.run(arguments))
-    except Error as error:
-        print(f"pmxspec: {message(error)}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
+    return arguments
 
 
-def _added() -> dict[str, Command]:
-    from importlib.metadata import entry_points  # It is slow to load.
-
-    added: dict[str, Command] = {}
-    for entry in entry_points(group="pmxspec.commands"):
-        added |= entry.load()
-    return added
+def _refuse(reason: str) -> int:
+    print(f"pmxspec: {reason}", file=sys.stderr)
+    return 2
