@@ -111,8 +111,8 @@ def test_a_full_pool_refuses(pool, monkeypatch):
 
 PARENT = """
 from functools import partial
-from config import isolation
-from tests.config import misbehaving
+from jobs.subprocesses import isolation
+from tests.jobs import misbehaving
 isolation.Process().run(partial(misbehaving.write_and_spin, "data"), isolation.Limits(200, 60))
 """
 
