@@ -151,14 +151,23 @@ NAMES = {
     "datasets.sources.MAX_IN_A_ZIP": "pmxspec.limits.ZIP_SOURCES",
     "datasets.table.MAX_COLUMNS": "pmxspec.limits.DATA_COLUMNS",
     "derivations.language.calls.MAX_CALL_DEPTH": "pmxspec.limits.FORMULA_CALL_DEPTH",
+    "derivations.language.coded.Unclear": "pmxspec.formulas.code_lookup.UnclearCodelist",
+    "derivations.language.compiler.Wanted": "pmxspec.formulas.compiler.ExpectedUnit",
     "derivations.language.syntax.MAX_DEPTH": "pmxspec.limits.FORMULA_DEPTH",
     "derivations.language.syntax.MAX_LENGTH": "pmxspec.limits.FORMULA_CHARACTERS",
     "derivations.language.syntax.MAX_SIZE": "pmxspec.limits.FORMULA_OPERATIONS",
+    "derivations.mappings.maker.Known": "pmxspec.derivations.mappings.step_compiler.TableColumn",
     "derivations.mappings.maker.Maker": "pmxspec.derivations.mappings.step_compiler.StepCompiler",
     "derivations.mappings.operations.MAX_REPEATS": "pmxspec.limits.REPEATS",
+    "derivations.mappings.unit_tracking.Tracker": (
+        "pmxspec.derivations.mappings.unit_tracking.UnitTracker"
+    ),
+    "derivations.mappings.vocabulary.WORDS": "pmxspec.derivations.mappings.step_types.STEP_TYPES",
     "derivations.mappings.vocabulary.Word": "pmxspec.derivations.mappings.step_types.StepType",
     "derivations.trial.Trial": "pmxspec.derivations.formula_preview.FormulaPreview",
     "exports.apart.renderer": "jobs.subprocesses.pools.render",
+    "exports.renderers.sas.statements.Test": "pmxspec.programs.sas.statements.SasCondition",
+    "exports.renderers.sas.steps.Run": "pmxspec.programs.sas.steps.StepWriter",
     **_each(
         "exports.renderers.scripts.script", "pmxspec.programs.scripts.script", "render with_helpers"
     ),

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from pmxspec.derivations.mappings.step_compiler import Known
+from pmxspec.derivations.mappings.step_compiler import TableColumn
 from pmxspec.derivations.plan import Plan
 from pmxspec.document.formulas import LibraryFormula
 from pmxspec.formulas import calls, provenance, syntax
@@ -51,7 +51,9 @@ def completions(plan: Plan, formulas: Formulas, target: str) -> list[Suggestion]
     ]
 
 
-def for_a_mapping(columns: dict[str, dict[str, Known]], formulas: Formulas) -> list[Suggestion]:
+def for_a_mapping(
+    columns: dict[str, dict[str, TableColumn]], formulas: Formulas
+) -> list[Suggestion]:
     """`columns` by their table."""
     return [
         *(

@@ -8,7 +8,7 @@ from itertools import chain
 from pmxspec import limits
 from pmxspec.document.formulas import LibraryFormula
 from pmxspec.formulas import code_lookup
-from pmxspec.formulas.compiler import Compiler, Scope, Wanted
+from pmxspec.formulas.compiler import Compiler, ExpectedUnit, Scope
 from pmxspec.formulas.core import Assign, Column, Function, Node, constant
 from pmxspec.formulas.functions import BUILTINS, Call, matched
 from pmxspec.formulas.syntax import KEYWORDS, FormulaError, Syntax
@@ -42,7 +42,7 @@ class Library:
                 self._open.pop()
         return self.compiled[name]
 
-    def call(self, compiler: Compiler, syntax: Syntax, wanted: Wanted | None) -> Node:
+    def call(self, compiler: Compiler, syntax: Syntax, wanted: ExpectedUnit | None) -> Node:
         name = syntax.text.lower()
         if builtin := BUILTINS.get(name):
             return builtin.build(Call(compiler, syntax, builtin.arguments(syntax), wanted))
@@ -128,7 +128,7 @@ def _by_meaning(compiler: Compiler, input_: Column, call: Syntax) -> Syntax:
 
 def _bound(compiler: Compiler, input_: Column, syntax: Syntax) -> Node:
     if input_.meaning not in code_lookup.CHOICES:
-        return compiler.of(input_.type, syntax, Wanted(input_, strict=True))
+        return compiler.of(input_.type, syntax, ExpectedUnit(input_, strict=True))
     node, choices = compiler.value(syntax), code_lookup.CHOICES[input_.meaning]
     about, quoted = node.about or Column(""), compiler.quote(syntax.bare)
     if node.type == "condition" and input_.meaning == "race":
@@ -146,7 +146,7 @@ def _bound(compiler: Compiler, input_: Column, syntax: Syntax) -> Node:
         pairs = code_lookup.choices(
             about.codelist, node.type, input_.meaning, is_race=bool(about.meaning)
         )
-    except code_lookup.Unclear as problem:
+    except code_lookup.UnclearCodelist as problem:
         raise syntax.error(f"The codelist {about.codelist.name} of {quoted} {problem}") from None
     said = (
         f"{' or '.join(codes)} is {_CHOSEN[choice]}"

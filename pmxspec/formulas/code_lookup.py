@@ -20,7 +20,7 @@ _ANSWERS = {"y": "Y", "yes": "Y", "n": "N", "no": "N"}
 Pairs = tuple[tuple[Value, Value], ...]
 
 
-class Unclear(Exception):
+class UnclearCodelist(Exception):
     """The error for a codelist that gives no single answer to a look-up.
 
     Its message completes the sentence "The codelist X …".
@@ -39,9 +39,9 @@ def pairs(codelist: Codelist, type_: Type, result: Callable[[Term], Value]) -> P
     for term in codelist.terms:
         key, value = code(term, type_), result(term)
         if key is not None and found.setdefault(key, value) != value:
-            raise Unclear(f"has more than one answer for the code {shown(key)}.")
+            raise UnclearCodelist(f"has more than one answer for the code {shown(key)}.")
     if not (known := tuple((key, value) for key, value in found.items() if value is not None)):
-        raise Unclear("has no term with the values that this needs.")
+        raise UnclearCodelist("has no term with the values that this needs.")
     return known
 
 
@@ -58,7 +58,7 @@ def choices(codelist: Codelist, type_: Type, meaning: str, *, is_race: bool) -> 
     wanted = {"M", "F"} if meaning == "sex" else {"Y"}
     if not wanted & {read(term) for term in codelist.terms}:
         lacks = "Male or Female" if meaning == "sex" else "Black or African American"
-        raise Unclear(f"has no term that means {lacks}.")
+        raise UnclearCodelist(f"has no term that means {lacks}.")
     return pairs(codelist, type_, read)
 
 
@@ -74,7 +74,9 @@ def _words(term: Term) -> list[str]:
 def _said(term: Term, known: dict[str, str]) -> str | None:
     found = {known[words] for words in _words(term) if words in known}
     if len(found) > 1:
-        raise Unclear(f"has a term that contradicts itself: {term.text} means {term.decode}.")
+        raise UnclearCodelist(
+            f"has a term that contradicts itself: {term.text} means {term.decode}."
+        )
     return found.pop() if found else None
 
 
@@ -89,5 +91,7 @@ def _black(term: Term) -> str:
         return "Y"
     for each in words:
         if re.search("black|african", each) and not re.match(r"(non|not) ?(black|african)", each):
-            raise Unclear(f"leaves it open whether “{term.decode or term.text}” counts as Black.")
+            raise UnclearCodelist(
+                f"leaves it open whether “{term.decode or term.text}” counts as Black."
+            )
     return "N"

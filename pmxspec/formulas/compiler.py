@@ -43,7 +43,7 @@ class Scope:
     """
 
     columns: Mapping[str, Column]
-    call: Callable[["Compiler", Syntax, "Wanted | None"], Node]
+    call: Callable[["Compiler", Syntax, "ExpectedUnit | None"], Node]
     codelists: Sequence[Codelist] = ()
     order: Sequence[Node] | None = None
     """How the records are sorted. None where there are no other records."""
@@ -64,7 +64,7 @@ class Scope:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ExpectedUnit:
     """The variable or input that a value is meant for, and so the unit that it must have.
 
     An input is `strict`: what has no known unit is refused.
@@ -110,7 +110,7 @@ class Compiler:
                 self.bindings[binding.parts[0].bare] = binding.text
                 value = self.value(binding.parts[0])
                 self.locals[binding.text.upper()] = self.keep(value, binding.text)
-        node = self.value(syntax, Wanted(self.target) if self.target else None)
+        node = self.value(syntax, ExpectedUnit(self.target) if self.target else None)
         _check_cost(node.cost + sum(s.value.cost for s in self.steps if isinstance(s, Assign)))
         if type_ is None:
             return node
@@ -118,7 +118,7 @@ class Compiler:
             raise syntax.error("This is a condition. Write “if … then 1 else 0”, or the like.")
         return self.typed(node, type_, syntax)
 
-    def value(self, syntax: Syntax, wanted: Wanted | None = None) -> Node:
+    def value(self, syntax: Syntax, wanted: ExpectedUnit | None = None) -> Node:
         """`wanted` reaches through brackets and choices to each value that they may give."""
         syntax = syntax.bare
         if syntax.kind == "cases":
@@ -129,7 +129,7 @@ class Compiler:
             node = self.in_unit(getattr(self, f"_{syntax.kind}")(syntax), syntax, wanted)
         return self.keep(node) if node.depth > _DEEPEST else node
 
-    def of(self, type_: Type, syntax: Syntax, wanted: Wanted | None = None) -> Node:
+    def of(self, type_: Type, syntax: Syntax, wanted: ExpectedUnit | None = None) -> Node:
         return self.typed(self.value(syntax, wanted), type_, syntax)
 
     def typed(self, node: Node, type_: Type, syntax: Syntax) -> Node:
@@ -140,7 +140,7 @@ class Compiler:
             raise syntax.error(f"{self.quote(syntax)} is {found}, but {needed} is needed here.")
         return node
 
-    def alike(self, options: Sequence[Syntax], wanted: Wanted | None = None) -> list[Node]:
+    def alike(self, options: Sequence[Syntax], wanted: ExpectedUnit | None = None) -> list[Node]:
         """Values that must all be of one type, and of one unit where they have any."""
         nodes = [self.value(each, wanted) for each in options]
         types: list[Type] = [node.type for node in nodes if node.type != "missing"]
@@ -188,7 +188,7 @@ class Compiler:
         self.reads.setdefault(column.name, syntax)
         return reference(column, "local" if self.scope.in_library else "column")
 
-    def in_unit(self, node: Node, syntax: Syntax, wanted: Wanted | None) -> Node:
+    def in_unit(self, node: Node, syntax: Syntax, wanted: ExpectedUnit | None) -> Node:
         if not wanted or node.type != "number":
             return node
         goal, about, quoted = wanted.column, node.about or Column(""), self.quote(syntax)
@@ -363,7 +363,7 @@ class Compiler:
     def _disjunction(self, syntax: Syntax) -> Node:
         return self.make("or", "condition", [self.of("condition", p) for p in syntax.parts])
 
-    def _cases(self, syntax: Syntax, wanted: Wanted | None) -> Node:
+    def _cases(self, syntax: Syntax, wanted: ExpectedUnit | None) -> Node:
         tests = [self.of("condition", part) for part in syntax.parts[:-1:2]]
         *values, rest = self.alike([*syntax.parts[1::2], syntax.parts[-1]], wanted)
         branches = [node for pair in zip(tests, values, strict=True) for node in pair]

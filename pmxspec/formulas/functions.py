@@ -7,7 +7,7 @@ from typing import Any
 
 from pmxspec.document import Codelist
 from pmxspec.formulas import code_lookup, evaluate
-from pmxspec.formulas.compiler import Compiler, Wanted
+from pmxspec.formulas.compiler import Compiler, ExpectedUnit
 from pmxspec.formulas.core import TO_CONVERT, Column, Node, Summary, Type, constant
 from pmxspec.formulas.syntax import Syntax
 
@@ -19,7 +19,7 @@ class Call:
     compiler: Compiler
     syntax: Syntax
     given: dict[str, Syntax]
-    wanted: Wanted | None
+    wanted: ExpectedUnit | None
 
     @property
     def name(self) -> str:
@@ -148,7 +148,9 @@ def _convert(call: Call) -> Node:
     unit, syntax = call.fixed("text", call.given["unit"]), call.given["x"]
     node = call.of("number", "x")
     name = "" if node.about and node.about.unit else TO_CONVERT
-    node = call.compiler.in_unit(node, syntax, Wanted(Column("The result", unit=unit), strict=True))
+    node = call.compiler.in_unit(
+        node, syntax, ExpectedUnit(Column("The result", unit=unit), strict=True)
+    )
     return call.result(replace(node, about=Column(name, unit=unit)))
 
 
@@ -224,7 +226,7 @@ def _coded(call: Call) -> Node:
     }
     try:
         pairs = code_lookup.pairs(codelist, takes, results[call.name])
-    except code_lookup.Unclear as problem:
+    except code_lookup.UnclearCodelist as problem:
         raise call.syntax.error(f"The codelist {codelist.name} {problem}") from None
     gives: Type = "number" if call.name == "encode" else "text"
     return call.compiler.make("lookup", gives, [node], pairs)

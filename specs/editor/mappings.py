@@ -7,7 +7,7 @@ from django.utils.safestring import mark_safe
 from derivations import published
 from pmxspec.derivations.mappings.recipe import Recipe
 from pmxspec.derivations.mappings.step_compiler import Tables
-from pmxspec.derivations.mappings.step_types import WORDS
+from pmxspec.derivations.mappings.step_types import STEP_TYPES
 from pmxspec.document import Document, cells
 from pmxspec.document.mappings import Mapping
 from specs.editor.editors import Editor
@@ -23,7 +23,7 @@ def panel(request: HttpRequest, editor: Editor, document: Document, path: str) -
     row, recipe = cells.get(document, path), Recipe(published.checked(document))
     if not isinstance(row, Mapping):
         raise cells.BadCell("This is no mapping.")
-    step_type, problem = WORDS[row.step], ""
+    step_type, problem = STEP_TYPES[row.step], ""
     if all(stage.row.id != row.id for stage in recipe.stages):
         own = (each.message for each in recipe.problems if each.path.startswith(f"{path}."))
         problem = next(own, "A source or an earlier step has an error, so this one is not checked.")

@@ -14,8 +14,8 @@ from pmxspec.derivations.mappings import unit_columns
 from pmxspec.derivations.mappings.unit_tracking import (
     CALCULATED,
     CONSTANT,
-    Tracker,
     Unit,
+    UnitTracker,
     all_of,
     factor,
     holds,
@@ -202,7 +202,7 @@ class Conversions:
 
     def _compute(self, operation: ops.Compute | ops.Keep) -> Iterator[ops.Operation]:
         table, own = operation.table, self.units[operation.table]
-        tracker = Tracker(own)
+        tracker = UnitTracker(own)
         steps = tuple(map(tracker.step, operation.steps))
         value, unit = tracker.value(operation.value)
         if isinstance(operation, ops.Keep):

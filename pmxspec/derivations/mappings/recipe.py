@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from pmxspec.derivations.mappings import operations as ops
 from pmxspec.derivations.mappings.conversion import Conversions, Doubt, Inconvertible
 from pmxspec.derivations.mappings.step_compiler import (
-    Known,
     MappingError,
     StepCompiler,
+    TableColumn,
     Tables,
     names_in,
 )
-from pmxspec.derivations.mappings.step_types import WORDS
+from pmxspec.derivations.mappings.step_types import STEP_TYPES
 from pmxspec.derivations.plan import Problem
 from pmxspec.document import Document
 from pmxspec.document.mappings import Mapping, SourceData
@@ -79,7 +79,7 @@ class Recipe:
         return [stage.table for stage in self.stages if stage.row.step not in looking]
 
     @property
-    def columns(self) -> dict[str, Known]:
+    def columns(self) -> dict[str, TableColumn]:
         """Those of the last table."""
         return self.tables.get(self.result, {})
 
@@ -96,7 +96,7 @@ class Recipe:
         def optional(match: re.Match[str]) -> str:
             return match[1] if all(map(given.get, re.findall(r"{(\w+)}", match[1]))) else ""
 
-        phrase = re.sub(r"\[([^\[\]]*)\]", optional, WORDS[row.step].phrase).format(**given)
+        phrase = re.sub(r"\[([^\[\]]*)\]", optional, STEP_TYPES[row.step].phrase).format(**given)
         return f"In {row.table.strip().upper()}, {phrase}."
 
     def method(self, name: str) -> str:
@@ -108,7 +108,7 @@ class Recipe:
         rows += [stage.row for stage in self.conversions if stage.row.target == name]
         return "\n".join(self.sentence(row) for row in rows)
 
-    def _is_copied(self, name: str, known: Known) -> bool:
+    def _is_copied(self, name: str, known: TableColumn) -> bool:
         variable = next((v for v in self.document.variables if v.name.upper() == name), None)
         return bool(variable and variable.origin in ("Predecessor", "Collected")) or not known.steps
 
@@ -125,14 +125,15 @@ class Recipe:
         types |= dict.fromkeys(numbers, "number")
         self.loads.append(ops.Load(names[0], types))
         self.tables[names[0]] = {
-            name: Known(type_, frozenset([f"{names[0]}.{name}"])) for name, type_ in types.items()
+            name: TableColumn(type_, frozenset([f"{names[0]}.{name}"]))
+            for name, type_ in types.items()
         }
 
     def _add(self, row: Mapping) -> None:
         self.before[row.id] = dict(self.tables)
         if len(names_in(row.table, "table")) != 1:
             raise MappingError("table", "Name the one table that this step works on.")
-        cells = WORDS[row.step].cells.split()
+        cells = STEP_TYPES[row.step].cells.split()
         for cell in _CELLS:
             filled, title = getattr(row, cell).strip(), Mapping.title_of(cell)
             if cell in cells and not filled:
@@ -142,7 +143,7 @@ class Recipe:
         compiler = StepCompiler(row, dict(self.tables), self.library)
         if row.step != "take":
             compiler.tables[compiler.table] = dict(self.tables[compiler.existing("table")])
-        WORDS[row.step].make(compiler)
+        STEP_TYPES[row.step].make(compiler)
         compiler.tidy_up()
         self.tables = compiler.tables
         self.stages.append(Stage(row, compiler.table, compiler.made))

@@ -25,7 +25,7 @@ class MappingError(Exception):
 
 
 @dataclass(frozen=True)
-class Known:
+class TableColumn:
     """A column of a working table: its type, and the sources and steps that it comes from."""
 
     type: Type
@@ -34,13 +34,13 @@ class Known:
     steps: frozenset[str] = frozenset()
     """The ids of the mappings that shape them."""
 
-    def joined(self, others: Iterable["Known"]) -> "Known":
+    def joined(self, others: Iterable["TableColumn"]) -> "TableColumn":
         every = [self, *others]
         origins = frozenset().union(*(each.origins for each in every))
-        return Known(self.type, origins, frozenset().union(*(each.steps for each in every)))
+        return TableColumn(self.type, origins, frozenset().union(*(each.steps for each in every)))
 
 
-Tables = dict[str, dict[str, Known]]
+Tables = dict[str, dict[str, TableColumn]]
 
 
 def names_in(text: str, cell: str) -> list[str]:
@@ -189,7 +189,7 @@ class StepCompiler:
         self.tables.pop(SCRATCH, None)
 
     def _compute(
-        self, table: str, name: str, steps: tuple[Step, ...], node: Node, known: Known
+        self, table: str, name: str, steps: tuple[Step, ...], node: Node, known: TableColumn
     ) -> None:
         if node.type not in ("number", "text"):
             raise MappingError("value", "This must be a number or a text.")
@@ -198,7 +198,7 @@ class StepCompiler:
 
     def _compiled(
         self, table: str, text: str, cell: str, type_: Type | None
-    ) -> tuple[tuple[Step, ...], Node, Known]:
+    ) -> tuple[tuple[Step, ...], Node, TableColumn]:
         known = self.tables[table]
         columns = {name: Column(name, each.type) for name, each in known.items()}
         compiler = Compiler(Scope(columns, self.library.call, order=(), needs_units=False))
@@ -208,7 +208,7 @@ class StepCompiler:
             said = error.located(text) if cell else "The values of this step do not fit together."
             said = said.replace("a variable of the dataset", f"a column of {self._called(table)}")
             raise MappingError(cell or "value", said) from None
-        own = Known(node.type, steps=frozenset([self.row.id]))
+        own = TableColumn(node.type, steps=frozenset([self.row.id]))
         return tuple(compiler.steps), node, own.joined(known[name] for name in compiler.reads)
 
     def _called(self, table: str) -> str:

@@ -277,7 +277,7 @@ def _limited(before: str, after: str, phrase: str) -> StepType:
     )
 
 
-WORDS = {
+STEP_TYPES = {
     "derive": StepType(
         "target value where?",
         f"{{target}} is {{value}}{_WHERE}",

@@ -124,7 +124,7 @@ def negated(condition: Node) -> Node:
     return Node("not", "condition", (condition,))
 
 
-class Tracker:
+class UnitTracker:
     """Follows units through a formula, and converts what `convert` or a library formula takes."""
 
     def __init__(self, columns: Mapping[str, Unit]) -> None:

@@ -56,7 +56,7 @@ class Term:
 
 
 @dataclass(frozen=True)
-class Test:
+class SasCondition:
     """A condition as two SAS expressions: what makes it true, and what makes it false.
 
     `true` and `false` speak only of records on which each of `needs` has a value.
@@ -131,7 +131,7 @@ class Statements:
         self.assign(name, node)
         return Term(name, needs=(name,))
 
-    def test(self, node: Node) -> Test:
+    def test(self, node: Node) -> SasCondition:
         op = node.op
         if op == "not":
             inner = self.test(node.args[0])
@@ -142,26 +142,28 @@ class Statements:
             one = f"({' or '.join(_bracketed(each.surely(decisive)) for each in tests)})"
             every = " and ".join(each.surely(not decisive) for each in tests)
             known = all(each.two_valued and not each.needs for each in tests)
-            return Test(*((one, every) if decisive else (every, one)), two_valued=known)
+            return SasCondition(*((one, every) if decisive else (every, one)), two_valued=known)
         if op not in ("missing", "holds", "in", "=", *ORDERINGS, *_SEARCHES):
             value = self.atom(node)
-            return Test(f"{value.text} = 1", f"{value.text} = 0", value.needs)
+            return SasCondition(f"{value.text} = 1", f"{value.text} = 0", value.needs)
         terms = [self.atom(arg) for arg in node.args]
         first, needs = terms[0].at(_PRODUCT), _needs(terms)
         if op == "missing":
-            return Test(f"missing({first})", f"not missing({first})")
+            return SasCondition(f"missing({first})", f"not missing({first})")
         if op == "holds":
-            return Test(f"{first} = 1", f"{first} ne 1")
+            return SasCondition(f"{first} = 1", f"{first} ne 1")
         if op in _SEARCHES:
             found = _SEARCHES[op].format(*(each.text for each in terms))
-            return Test(f"{found} > 0", f"{found} = 0", needs)
+            return SasCondition(f"{found} > 0", f"{found} = 0", needs)
         if op == "in" and len(node.detail) > 1:
             codes = ", ".join(map(quoting.code, node.detail))
-            return Test(f"{first} in ({codes})", f"{first} not in ({codes})", needs)
+            return SasCondition(f"{first} in ({codes})", f"{first} not in ({codes})", needs)
         if op == "in":
             code = literal(node.detail[0])
-            return Test(f"{first} = {code}", f"{first} ne {code}", needs)
-        return Test(_compared(op, node, terms), _compared(_OPPOSITES[op], node, terms), needs)
+            return SasCondition(f"{first} = {code}", f"{first} ne {code}", needs)
+        return SasCondition(
+            _compared(op, node, terms), _compared(_OPPOSITES[op], node, terms), needs
+        )
 
     def _term(self, node: Node) -> Term:
         op = node.op

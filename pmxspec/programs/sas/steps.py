@@ -24,7 +24,9 @@ _UPDATES = {"lowest": "min", "highest": "max", "total": "sum"}
 
 
 def formulas(program: Program) -> str:
-    run = Run(DATA, {*program.plan.scope.taken, ROW, *(name.lower() for name in program.columns)})
+    run = StepWriter(
+        DATA, {*program.plan.scope.taken, ROW, *(name.lower() for name in program.columns)}
+    )
     for computation in program.plan.computations.values():
         called = program.explanation.called_by(computation)
         about = [program.comment(computation), *(definition(each, brief=True) for each in called)]
@@ -38,7 +40,7 @@ def are_whole(code: str) -> bool:
     return bool(re.search(r"(?i)(^|;)\s*(proc|data)\s+\w", code))
 
 
-class Run:
+class StepWriter:
     """Collects the SAS steps that work out formulas on one dataset.
 
     If any is a summary over a group, the dataset must have the column `ROW`.

@@ -9,7 +9,7 @@ from pmxspec.derivations.mappings.unit_tracking import SPELLING
 from pmxspec.formulas.core import Assign, Node
 from pmxspec.formulas.units import GREEK_MU
 from pmxspec.programs.sas import quoting
-from pmxspec.programs.sas.steps import ROW, TEXT_ROOM, Run, step
+from pmxspec.programs.sas.steps import ROW, TEXT_ROOM, StepWriter, step
 
 Columns = Collection[tuple[str, str]]
 """Each with the name of its source first."""
@@ -75,7 +75,7 @@ def _computed(operation: ops.Compute | ops.Keep) -> Iterator[str]:
     own, result = dataset(operation.table), Node("local", operation.value.type, detail="tmp_result")
     steps = (*operation.steps, Assign(result, _in_latin_1(operation.value)))
     names = [each.target.detail for each in steps]
-    run, sorts = Run(own, {*names, ROW}), any(not isinstance(each, Assign) for each in steps)
+    run, sorts = StepWriter(own, {*names, ROW}), any(not isinstance(each, Assign) for each in steps)
     if sorts:
         yield step(f"data {own};", [f"set {own};", f"{ROW} = _n_;"])
     run.add(steps)

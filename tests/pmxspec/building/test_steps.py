@@ -6,7 +6,7 @@ import pytest
 
 from pmxspec import validation
 from pmxspec.derivations.mappings.recipe import Recipe
-from pmxspec.derivations.mappings.step_types import WORDS
+from pmxspec.derivations.mappings.step_types import STEP_TYPES
 from pmxspec.document import Edition, cells
 from pmxspec.document.mappings import Mapping
 from pmxspec.formats import FORMATS
@@ -28,7 +28,7 @@ SOURCES = {
 
 def test_every_step_has_a_case():
     used = {step.get("step", "derive") for _, steps, _ in CASES.values() for step in steps}
-    assert used == set(WORDS) == set(cells.choices(Mapping, "step"))
+    assert used == set(STEP_TYPES) == set(cells.choices(Mapping, "step"))
 
 
 @pytest.mark.parametrize("back_end", ["polars", *LANGUAGES])
