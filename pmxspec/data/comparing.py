@@ -16,6 +16,8 @@ _CODE = "^(0[0-9]+|[0-9]{16,})$"
 
 @dataclass(frozen=True)
 class Example:
+    """A record that shows a difference: its key, and its row and value in each dataset."""
+
     key: str
     first_row: int | None
     second_row: int | None
@@ -25,6 +27,8 @@ class Example:
 
 @dataclass(frozen=True)
 class Difference:
+    """One way in which two datasets differ, with how often and some examples."""
+
     kind: str
     variable: str
     message: str
@@ -34,6 +38,8 @@ class Difference:
 
 @dataclass(frozen=True)
 class Comparison:
+    """The result of comparing two datasets: their sizes, matched records and differences."""
+
     rows: tuple[int, int]
     matched: int
     differences: list[Difference]

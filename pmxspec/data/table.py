@@ -33,6 +33,8 @@ class Column:
 
 @dataclass
 class Table:
+    """A dataset as it was read: its values, and what its file says of it and of its columns."""
+
     format: str
     frame: pl.DataFrame
     """Numbers are Float64 and texts are String, without blanks at their end. Missing is null."""

@@ -1,3 +1,5 @@
+"""The exceptions for a file, or a cell in one, that cannot be read."""
+
 from pmxspec.errors import Error
 
 

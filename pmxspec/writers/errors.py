@@ -1,3 +1,5 @@
+"""The exception for a document that cannot be written in a format."""
+
 from pmxspec.document import Document, cells
 from pmxspec.errors import Error
 

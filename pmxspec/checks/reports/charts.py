@@ -19,6 +19,8 @@ def round_step(span: float, count: int) -> float:
 
 @dataclass(frozen=True)
 class Axis:
+    """An axis of a plot, which maps a range of values to positions from `start` to `end`."""
+
     low: float
     high: float
     start: int

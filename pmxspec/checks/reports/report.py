@@ -19,18 +19,24 @@ _OF_THE_SPECIFICATION = {
 
 
 class Case(NamedTuple):
+    """A row that a finding concerns, with its subject and the value in question."""
+
     row: int
     subject: str
     value: str
 
 
 class Waiver(BaseModel):
+    """The acceptance of a finding: why, by whom and when."""
+
     reason: str
     by: str = ""
     at: str = ""
 
 
 class Finding(BaseModel):
+    """A breach of one rule in a dataset, with its message and the rows that it concerns."""
+
     rule: str
     severity: Literal["error", "warning", "note"]
     variable: str
@@ -81,6 +87,8 @@ class Skipped(BaseModel):
 
 
 class NotRun(NamedTuple):
+    """Rules that could not be run for some variables, with the reason."""
+
     rules: list[str]
     variables: str
     reason: str
@@ -101,6 +109,8 @@ class Coverage(BaseModel):
 
 
 class Series(BaseModel):
+    """A named set of points in a figure."""
+
     name: str
     points: list[tuple[float, float]]
 
@@ -118,11 +128,15 @@ class Figure(BaseModel):
 
 
 class Drafted(BaseModel):
+    """A specification that was drafted from the data, with the notes on it."""
+
     document: Document
     notes: list[str]
 
 
 class Report(BaseModel):
+    """The result of checking a dataset: its findings, and what was and was not checked."""
+
     BULK: ClassVar[Any] = {"figures": True, "draft": True, "findings": {"__all__": {"cases"}}}
     """What the JSON for users leaves out."""
 

@@ -1,3 +1,5 @@
+"""Writes the report of a check as plain text."""
+
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
