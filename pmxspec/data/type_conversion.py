@@ -59,6 +59,8 @@ def with_dates_as_text(source: Table, document: Document, notes: list[str]) -> T
         if key in source.texts:
             notes += _text_as_numbers(source, key, variable) if variable.type == "Num" else ()
         elif variable.type == "Num":
+            if mismatch := other_kind_of_date(source, variable):
+                raise RenderError(f"{mismatch} Convert the column, or change its display format.")
             notes += _dates_as_numbers(key, kind, variable) if kind else _counted(source, variable)
         elif kind:
             frame = frame.with_columns(_iso(frame[key], kind))
@@ -75,6 +77,15 @@ def with_dates_as_text(source: Table, document: Document, notes: list[str]) -> T
     return replace(source, frame=frame)
 
 
+def other_kind_of_date(source: Table, variable: Variable) -> str:
+    """Says so if a column of numbers counts seconds where days are specified, or the like."""
+    key, specified = variable.name.upper(), dataset.moment(variable)
+    kind = datetimes.kind_of(source.columns[key].display_format)
+    if not (kind and specified) or kind == specified:
+        return ""
+    return f"{key} has {_CALLED[kind]} in the data, and is specified as {_CALLED[specified]}."
+
+
 def _iso(values: pl.Series, kind: datetimes.Kind) -> pl.Series:
     whole = pl.lit(values) % 1 == 0 if kind == "date" else pl.lit(True)
     texts = pl.select(pl.when(whole).then(datetimes.texts(pl.lit(values), kind))).to_series()
@@ -87,13 +98,7 @@ def _iso(values: pl.Series, kind: datetimes.Kind) -> pl.Series:
 
 
 def _dates_as_numbers(key: str, kind: datetimes.Kind, variable: Variable) -> Iterator[str]:
-    specified = dataset.moment(variable)
-    if specified and specified != kind:
-        raise RenderError(
-            f"{key} has {_CALLED[kind]} in the data, and is specified as {_CALLED[specified]}. "
-            "Convert the column, or change its display format."
-        )
-    if specified:
+    if dataset.moment(variable):
         return
     if variable.unit.lower() not in _UNITS[kind] or key in ("TIME", "II"):
         raise RenderError(

@@ -11,6 +11,7 @@ from pmxspec.data.dataset import Dataset
 from pmxspec.data.pharmacometric import headings
 from pmxspec.data.pharmacometric.tools import Tool
 from pmxspec.data.requirements import needs
+from pmxspec.data.type_conversion import other_kind_of_date
 from pmxspec.derivations.mappings.unit_columns import unit_column
 from pmxspec.document import Variable, constraints, matching
 from pmxspec.formulas import units
@@ -158,7 +159,8 @@ def variable_order(data: Dataset) -> Iterator[Fault]:
 
 @rule("variable-type", reads=("type", "data_type"))
 def variable_type(data: Dataset) -> Iterator[Fault]:
-    """A Char variable is stored as text, and a Num variable as numbers."""
+    """A Char variable is stored as text, and a Num variable as numbers. A date is not stored as a
+    date with a time, nor the other way round."""
     needs(data.specified, "No column is specified.")
     needs(data.table.typed, "The format states no types.")
     unknown = data.unread("type", "data_type")
@@ -166,6 +168,8 @@ def variable_type(data: Dataset) -> Iterator[Fault]:
         stored = "Char" if key in data.table.texts else "Num"
         if stored != variable.type and key not in unknown:
             yield Fault(key, f"{key} is {stored} in the data, and {variable.type} as specified.")
+        elif stored == "Num" and (kinds := other_kind_of_date(data.table, variable)):
+            yield Fault(key, kinds)
 
 
 @rule("variable-label", "warning", reads=("label",))
