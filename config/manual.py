@@ -29,6 +29,7 @@ PAGES = (
     "tools",
     "exports",
     "programs",
+    "python",
     "api",
     "templates",
     "terminology",

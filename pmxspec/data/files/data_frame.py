@@ -14,6 +14,7 @@ from pmxspec.data import sizes
 from pmxspec.data.files import typed
 from pmxspec.data.table import Hints, Table
 from pmxspec.readers.errors import ReadError
+from pmxspec.wording import counted
 
 _XPT_ZERO = 16.0**-65
 """What `pandas.read_sas` makes of a zero in a transport file."""
@@ -74,7 +75,7 @@ def _mended(values: pl.Series, zeros: list[str], missing: list[str]) -> pl.Serie
     if values.dtype == pl.Float64 and (values == _XPT_ZERO).any():
         zeros.append(values.name)
         values = values.replace(_XPT_ZERO, 0.0)
-    elif values.dtype == pl.Int32 and (values == _R_MISSING).any():
+    elif values.dtype in (pl.Int32, pl.Int64) and (values == _R_MISSING).any():
         missing.append(values.name)
         values = values.replace(_R_MISSING, None)
     if values.dtype == pl.Float32:  # Its 0.1 would become 0.10000000149.
@@ -91,31 +92,61 @@ def _of_pandas(frame: Any, hints: Hints, notes: list[str]) -> Iterator[pl.Series
     if frame.columns.nlevels > 1:
         raise ReadError("Its columns have names on several levels. Give each a single name.")
     sizes.check_shape(*frame.shape)
+    named = []
     for level, name in enumerate(frame.index.names):
         if name is not None and name not in frame.columns:
             notes.append(f"The index {name} was read as a column.")
-            yield _column(str(name), frame.index.get_level_values(level).to_series(), hints)
-    yield from (_column(str(name), values, hints) for name, values in frame.items())
+            named.append((name, frame.index.get_level_values(level).to_series()))
+    for name, values in (*named, *frame.items()):
+        found = _column(str(name), values)
+        if "rpytools" in sys.modules:  # Python runs within R, through reticulate.
+            _refuse_lost_na(found)
+        yield _dates(found, hints, notes) if found.dtype == pl.Datetime else found
 
 
-def _column(name: str, values: Any, hints: Hints) -> pl.Series:
+def _column(name: str, values: Any) -> pl.Series:
     import numpy as np
 
     if getattr(values.dtype, "tz", None):
         values = values.dt.tz_localize(None)
+    if (plain := getattr(values.dtype, "numpy_dtype", None)) is not None and plain.kind == "f":
+        return pl.Series(name, values.to_numpy(plain, na_value=np.nan))
     kind = values.dtype.kind if isinstance(values.dtype, np.dtype) else "O"
     if kind in "mM":
-        found = pl.Series(name, values.dt.round("us").to_numpy().astype(f"{kind}8[us]"))
-    elif kind in "biuf" and values.dtype.itemsize <= 8:
-        found = pl.Series(name, values.to_numpy().astype(values.dtype.newbyteorder("=")))
-    else:
-        objects = values.to_numpy(object, copy=True)
-        objects[values.isna().to_numpy()] = None
-        found = _of_objects(name, objects.tolist())
-    # pandas has no type for a date, and midnight is not a time that anybody recorded.
-    if found.dtype == pl.Datetime and not name.upper().endswith("DTM"):
-        return typed.without_midnight(found, hints)
-    return found
+        return pl.Series(name, values.dt.round("us").to_numpy().astype(f"{kind}8[us]"))
+    if kind in "biuf" and values.dtype.itemsize <= 8:
+        return pl.Series(name, values.to_numpy().astype(values.dtype.newbyteorder("=")))
+    objects = values.to_numpy(object, copy=True)
+    objects[values.isna().to_numpy()] = None
+    return _of_objects(name, objects.tolist())
+
+
+def _refuse_lost_na(values: pl.Series) -> None:
+    """reticulate turns NA into TRUE in a logical column, and some versions into “NA” in text."""
+    made: bool | str = True if values.dtype == pl.Boolean else "NA"
+    if values.dtype in (pl.Boolean, pl.String) and (values == made).any():
+        raise ReadError(
+            f"The column {values.name} has {made}, which reticulate may have made of R's NA. "
+            "Save the data with saveRDS(), and give the name of that file."
+        )
+
+
+def _dates(values: pl.Series, hints: Hints, notes: list[str]) -> pl.Series:
+    """pandas has no type for a date, so midnight may be a time that nobody recorded."""
+    key, at_midnight = values.name.upper(), values.dt.time() == dt.time()
+    is_timed = key in hints.datetimes or (key.endswith("DTM") and key not in hints.dates)
+    if is_timed or not at_midnight.any():
+        return values
+    if at_midnight.all():
+        if key not in hints.dates:
+            notes.append(f"No value of {values.name} has a time of day, so they are read as dates.")
+        return values.dt.date()
+    if key in hints.text:
+        notes.append(
+            f"{values.name} is at midnight in {counted(int(at_midnight.sum()), 'record')}. That is "
+            "taken as the time. If it stands for an unknown time, give the column as text."
+        )
+    return values
 
 
 def _of_objects(name: str, values: list[Any]) -> pl.Series:

@@ -1,7 +1,5 @@
 """Reduces a column of any of polars' types to numbers or text."""
 
-from datetime import time
-
 import polars as pl
 
 from pmxspec.data.files import datetimes
@@ -24,12 +22,6 @@ def column(values: pl.Series, hints: Hints) -> tuple[Column, pl.Series]:
     empty_text = kind == pl.Null and name.upper() in hints.text
     is_text = too_long or empty_text or kind in (pl.String, pl.Categorical, pl.Enum)
     return Column(name), values.cast(pl.String if is_text else pl.Float64)
-
-
-def without_midnight(values: pl.Series, hints: Hints) -> pl.Series:
-    """Datetimes as dates, if none has a time of day and they are not specified as datetimes."""
-    is_dates = values.name.upper() not in hints.datetimes and (values.dt.time() == time()).all()
-    return values.dt.date() if is_dates else values
 
 
 def _moments(values: pl.Series, *, as_text: bool) -> tuple[Column, pl.Series]:
