@@ -38,6 +38,9 @@ _ENDINGS = {name: ending for ending, name in _NAMES.items()}
 
 BuildFormat = StrEnum("BuildFormat", {name: name for name in _ENDINGS})  # type: ignore[misc]
 
+_OR_BLANK = BeforeValidator(lambda value: value or None)
+"""A form may send a field that was left empty."""
+
 
 def _words(values: list[str]) -> list[str]:
     return " ".join(values).replace(",", " ").split()
@@ -45,10 +48,12 @@ def _words(values: list[str]) -> list[str]:
 
 class BuildIn(Schema):
     specification: Words = Field("", description="The ID of a specification or a display set.")
-    version: State | None = Field(
+    version: Annotated[State | None, _OR_BLANK] = Field(
         None, description="Of that specification: a number, `draft`, or by default `latest`."
     )
-    study: UUID | None = Field(None, description="Instead of a specification: builds its datasets.")
+    study: Annotated[UUID | None, _OR_BLANK] = Field(
+        None, description="Instead of a specification: builds its datasets."
+    )
     simulated: bool = Field(False, description="Instead of `sources`: reads the simulated study.")
     formats: Annotated[list[BuildFormat], BeforeValidator(_words)] = Field(
         [], description="By default xpt and csv, or rtf and csv for a display set."
@@ -63,7 +68,7 @@ class SourceOut(Schema):
 
 class BuildOut(JobOut):
     specification: str | None = Field(None, alias="specification.slug")
-    study: UUID | None = Field(alias="study_id")
+    study: Annotated[UUID | None, _OR_BLANK] = Field(alias="study_id")
     sources: list[SourceOut] = Field(description="Empty for the simulated study.")
     formats: list[BuildFormat]
     notes: list[str] = Field(description="Warnings, and each format or display that was not made.")
@@ -136,7 +141,7 @@ def start_build(
     Each of `sources` is a file named like its source, such as dm.xpt, or a ZIP file of them.
     """
     if bool(given.specification) == bool(given.study):
-        raise ReadError("Give either a specification or a study.")
+        raise ReadError("Give either a specification or a study, as a field of a form.")
     if given.study:
         build = _of_a_study(request, given, find_study(request, given.study))
     else:

@@ -64,7 +64,8 @@ def _notes(build: Build, products: Sequence[Product]) -> Iterator[str]:
     for product in products:
         if product.failure:
             yield f"{product} could not be built. {product.failure}"
-        else:
+        elif product.checked:
+            yield f"The check of {product}: {product.report().verdict}"
             yield from (f"{product}.{name} is left empty. {why}" for name, why in product.unbuilt)
 
 

@@ -118,7 +118,11 @@ def test_the_version_the_formats_and_the_encoding_are_those_asked_for(call, buil
         names = [each["name"] for each in product["files"]]
         return product["version"], text.splitlines()[1].split(",")[1], names
 
-    assert first(formats="parquet, csv,csv") == (1, "F", ["adsl.csv", "adsl.parquet"])
+    assert first(formats="parquet, csv,csv", version="", study="") == (
+        1,
+        "F",
+        ["adsl.csv", "adsl.parquet"],
+    )
     assert first(version="draft", formats=["csv", "nonmem"])[:2] == (None, "Ж")
 
 
@@ -140,7 +144,9 @@ def test_a_study_in_which_one_dataset_fails_says_so_everywhere(
     call(f"GET {at}/products/{products['ADX']['id']}/report", status=404)
     page = call(f"GET {at}/products?limit=1")
     assert ([each["name"] for each in page["items"]], page["count"]) == (["ADSL"], 3)
-    assert b"ADX could not be built. " in unzipped(call.send(f"GET {at}/zip"))["notes.txt"]
+    notes = unzipped(call.send(f"GET {at}/zip"))["notes.txt"].decode()
+    assert "ADX could not be built. " in notes
+    assert f"The check of ADAE: {products['ADAE']['verdict']}" in notes
 
 
 def test_no_file_in_the_zip_replaces_another_or_leaves_its_folder(call, build, author):
@@ -184,8 +190,8 @@ def test_a_display_set(call, build, displays):
 def test_bad_requests_are_explained_and_nothing_is_kept(call, adsl, author, settings, tmp_path):
     settings.MAX_DATASET_MB, key = 1, study_of(author)
     for given, status, said in [
-        ({"specification": ""}, 422, "Give either a specification or a study."),
-        ({"study": key}, 422, "Give either a specification or a study."),
+        ({"specification": ""}, 422, "Give either a specification or a study"),
+        ({"study": key}, 422, "Give either a specification or a study"),
         ({"specification": "", "study": key}, 422, "version: A study is built from"),
         ({"specification": "", "study": key, "version": "latest"}, 409, "has no datasets"),
         ({"version": "latest"}, 404, "has no version yet"),
