@@ -77,6 +77,7 @@ MODULES = {
     "derivations.language.coded": "pmxspec.formulas.code_lookup",
     "derivations.language.words": "pmxspec.formulas.sentences",
     "derivations.mappings.maker": "pmxspec.derivations.mappings.step_compiler",
+    "derivations.mappings.unit_columns": "pmxspec.derivations.unit_columns",
     "derivations.mappings.vocabulary": "pmxspec.derivations.mappings.step_types",
     "derivations.quotations": "pmxspec.derivations.quoted_formulas",
     "derivations.shells": "pmxspec.derivations.display_records",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
-from pmxspec.derivations.mappings.unit_columns import unit_of
+from pmxspec.derivations.unit_columns import unit_of
 from pmxspec.document import Derivation, Document, Flag, Term, Variable
 from pmxspec.formulas import code_lookup, evaluate, library, syntax, units
 from pmxspec.formulas.calls import Library

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pmxspec.derivations.mappings.unit_columns import unit_column
+from pmxspec.derivations.unit_columns import unit_column
 from pmxspec.document.model import Document
 from pmxspec.formulas import units
 from pmxspec.validation.findings import Finding, error, warning

@@ -12,7 +12,7 @@ from pmxspec.data.pharmacometric import headings
 from pmxspec.data.pharmacometric.tools import Tool
 from pmxspec.data.requirements import needs
 from pmxspec.data.type_conversion import other_kind_of_date
-from pmxspec.derivations.mappings.unit_columns import unit_column
+from pmxspec.derivations.unit_columns import unit_column
 from pmxspec.document import Variable, constraints, matching
 from pmxspec.formulas import units
 from pmxspec.validation import transport

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
+from pmxspec.derivations import unit_columns
 from pmxspec.derivations.mappings import operations as ops
-from pmxspec.derivations.mappings import unit_columns
 from pmxspec.derivations.mappings.unit_tracking import (
     CALCULATED,
     CONSTANT,
