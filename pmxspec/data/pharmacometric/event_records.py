@@ -86,7 +86,7 @@ class Events:
         return self.data.blank(key) | (pl.col(key) == code) if code else self.data.blank(key)
 
     @property
-    def severity(self) -> Literal["warning"] | None:
+    def severity(self) -> Literal["note", "warning"] | None:
         """Of a fault that stops NONMEM, and that another tool puts up with. A mere guess at the
         tool leaves it a warning."""
         if self.tool == Tool.NONMEM:
