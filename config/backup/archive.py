@@ -5,6 +5,7 @@ Unlike a dump, it can be restored into any version of Postgres, and a later pmxs
 
 import hashlib
 import zipfile
+from collections.abc import Callable
 from datetime import datetime
 from typing import IO, Literal
 
@@ -65,7 +66,9 @@ class _Member:
         self.manifest.sha256[self.name] = self.digest.hexdigest()
 
 
-def write(target: IO[bytes]) -> tuple[Manifest, list[str]]:
+def write(
+    target: IO[bytes], progress: Callable[[str], object] = lambda _: None
+) -> tuple[Manifest, list[str]]:
     """Writes a backup, and returns its manifest and what is wrong with any stored file.
 
     A file that was altered is kept as it is.
@@ -77,11 +80,13 @@ def write(target: IO[bytes]) -> tuple[Manifest, list[str]]:
             manifest = Manifest(pmxspec=VERSION, made_at=timezone.now(), migrations=applied)
             for name in sorted(connection.introspection.django_table_names(only_existing=True)):
                 if name not in _LEFT_OUT:
+                    progress(f"Backing up the table {name}")
                     with _Member(archive, f"tables/{name}", manifest) as member:
                         manifest.tables[name] = _copy_out(name, member)
             files = [*inventory.files(), *inventory.deliveries()]
         faults = []
-        for each in files:
+        for number, each in enumerate(files, 1):
+            progress(f"Backing up file {number:,} of {len(files):,}")
             content, fault = each.read()
             faults += [fault] if fault else []
             if content is not None:

@@ -3,6 +3,7 @@
 import hashlib
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
 from django.db import connection, transaction
@@ -22,14 +23,18 @@ _NUMBER_BUILDS_ON = """
 """A backup has no builds, but the audit trail names them, so their numbers are not used again."""
 
 
-def restore(path: Path) -> Manifest:
+def restore(path: Path, progress: Callable[[str], object] = lambda _: None) -> Manifest:
     """Restores the files, and the tables as the backup's release had them. The caller migrates."""
     try:
         with zipfile.ZipFile(path) as archive:
             manifest = Manifest.model_validate_json(archive.read(MANIFEST))
+            progress("Checking the backup")
             _check(archive, manifest)
+            progress("Making the tables")
             _make_tables(manifest)
+            progress("Restoring the files")
             _put_files(archive, manifest)
+            progress("Restoring the tables")
             _fill_tables(archive, manifest)
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValidationError) as error:
         cause = str(error).splitlines()[0]

@@ -1,6 +1,6 @@
 """Verifies that the records and files are still what the audit trail says was stored."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -33,7 +33,7 @@ class Verdict:
     """What a script has set up without an audit row."""
 
 
-def verify(earlier_head: str = "") -> Verdict:
+def verify(earlier_head: str = "", progress: Callable[[str], object] = lambda _: None) -> Verdict:
     """Checks the audit trail, the records and the files. The chain must hold `earlier_head`."""
     verdict = Verdict([], {}, chain.START)
     files: list[inventory.Stored] = []
@@ -41,6 +41,7 @@ def verify(earlier_head: str = "") -> Verdict:
     @contextmanager
     def checking(what: str) -> Iterator[None]:
         """Records a failure to read as a fault, so that it hides no other."""
+        progress(f"Verifying {what[0].lower()}{what[1:]}")
         try:
             with transaction.atomic():
                 yield

@@ -1,13 +1,12 @@
 """`pmxspec backup`: the database and the files in one archive, while the site runs or not."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from config.commands import site
 from pmxspec.api import saving
-from pmxspec.cli.errors import CommandError
-from pmxspec.wording import printable
+from pmxspec.cli import progress
+from pmxspec.cli.errors import CommandError, warn
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,14 +18,17 @@ def run(arguments: Namespace) -> int:
     site.choose_folder(arguments)
     if (target := Path(arguments.output)).exists():
         raise CommandError(f"{target} exists. A backup never replaces another.")
-    with site.existing(), saving.whole(target, mode=0o600) as file:
+    with (
+        progress.shown("Opening the site") as shown,
+        site.existing(),
+        saving.whole(target, mode=0o600) as file,
+    ):
         from config.backup import archive
 
-        manifest, faults = archive.write(file)
+        manifest, faults = archive.write(file, shown.retitle)
     rows = sum(table.rows for table in manifest.tables.values())
     print(
         f"{target} holds {rows:,} rows and {len(manifest.sha256) - len(manifest.tables):,} files."
     )
-    for fault in faults:
-        print(printable(f"warning: {fault}"), file=sys.stderr)
+    warn(faults)
     return 1 if faults else 0

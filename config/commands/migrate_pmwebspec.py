@@ -1,14 +1,18 @@
 """`pmxspec migrate-pmwebspec`: move every specification out of PmWebSpec's MySQL dump."""
 
+import io
 import os
+import sys
 from argparse import ArgumentParser, Namespace
 from collections import Counter
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from config import environment
 from config.commands import site
+from pmxspec.cli import progress
 from pmxspec.cli.errors import CommandError
 from pmxspec.readers import files
 from pmxspec.readers.errors import ReadError
@@ -25,7 +29,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     try:
-        read = dump.read(files.content(Path(arguments.dump), sql.MAX_MEGABYTES))
+        with progress.shown(f"Reading {arguments.dump}"):
+            read = dump.read(files.content(Path(arguments.dump), sql.MAX_MEGABYTES))
     except ReadError as error:
         raise CommandError(f"{arguments.dump}: {error}") from None
     site.choose_folder(arguments)
@@ -33,8 +38,10 @@ def run(arguments: Namespace) -> int:
         cluster = environment.data_dir() / "postgres"
         if arguments.dry_run and not (cluster.exists() or os.environ.get("DATABASE_URL")):
             os.environ["PMXSPEC_DATA_DIR"] = stack.enter_context(TemporaryDirectory())
-        stack.enter_context(site.running())
-        tally = move(read, arguments.project, dry_run=arguments.dry_run)
+        with progress.shown("Opening the site"):
+            stack.enter_context(site.running())
+        with _output_held_back(), progress.shown("Moving the specifications") as shown:
+            tally = move(read, arguments.project, dry_run=arguments.dry_run, progress=shown)
     for line in read.orphans:
         print(printable(f"corrupt: {line}"))
     if read.unread:
@@ -45,7 +52,25 @@ def run(arguments: Namespace) -> int:
     return 1 if corrupt or tally["left out"] else 0
 
 
-def move(read: dump.Dump, project_name: str | None, *, dry_run: bool) -> Counter[str]:
+@contextmanager
+def _output_held_back() -> Iterator[None]:
+    """On a terminal, prints what the block prints only once the progress line is gone."""
+    held = io.StringIO()
+    try:
+        with redirect_stdout(held if sys.stderr.isatty() else sys.stdout):
+            yield
+    finally:
+        print(held.getvalue(), end="")
+
+
+def move(
+    read: dump.Dump,
+    project_name: str | None,
+    *,
+    dry_run: bool,
+    progress: Callable[[float], object] = lambda _: None,
+) -> Counter[str]:
+    """Moves and reports each specification, and counts the outcomes."""
     from accounts.models import Project
     from imports.pmwebspec import actions
     from specs.actions.guards import Refused
@@ -64,6 +89,7 @@ def move(read: dump.Dump, project_name: str | None, *, dry_run: bool) -> Counter
         except Refused as refusal:
             outcome, lines = "left out", [str(refusal), *lines]
         tally[outcome] += 1
+        progress(tally.total() / len(read.specifications))
         size = f"versions: {len(source.versions)}{', and a draft' * bool(source.draft)}"
         print(printable(f"{source.original_id}: {outcome} ({size})"))
         print("".join(f"  {printable(line)}\n" for line in lines), end="", flush=True)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from config import environment
 from config.commands import site, verify
+from pmxspec.cli import progress
 from pmxspec.cli.errors import CommandError
 
 
@@ -22,7 +23,9 @@ def run(arguments: Namespace) -> int:
         from config.backup import restoring
 
         site.prepare(environment.data_dir())
-        manifest = restoring.restore(path)
-        installation.upgrade()
+        with progress.shown("Restoring") as shown:
+            manifest = restoring.restore(path, shown.retitle)
+            shown.retitle("Bringing the site up to date")
+            installation.upgrade()
         print(f"Restored the site as it was at {manifest.made_at:%Y-%m-%d %H:%M:%S %Z}.")
         return verify.report()

@@ -6,6 +6,7 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from config.commands import site
+from pmxspec.cli import progress
 from pmxspec.cli.errors import CommandError
 from pmxspec.wording import printable
 
@@ -29,7 +30,8 @@ def run(arguments: Namespace) -> int:
 def report(head: str = "") -> int:
     from config.backup import verification
 
-    verdict = verification.verify(head)
+    with progress.shown("Verifying") as shown:
+        verdict = verification.verify(head, shown.retitle)
     for fault in verdict.faults:
         print(printable(fault))
     for note in verdict.notes:

@@ -16,9 +16,10 @@ from tests.users import PASSWORD
 COMMAND = [sys.executable, "-P", "-m", "config.cli"]
 
 
-def pmxspec(*words, **environment):
+def pmxspec(*words, command=COMMAND, cwd=None, **environment):
     return subprocess.run(
-        [*COMMAND, *map(str, words)],
+        [*command, *map(str, words)],
+        cwd=cwd,
         env=os.environ | environment,
         capture_output=True,
         text=True,
@@ -89,10 +90,12 @@ class Person:
 class Site:
     """`with Site(folder) as site:` serves until the end of the block."""
 
-    def __init__(self, data, *words, **environment):
+    def __init__(self, data, *words, command=COMMAND, cwd=None, **environment):
         self.data, self.environment, self.output = data, environment, ""
+        self.command, self.cwd = command, cwd
         self.process = subprocess.Popen(
-            [*COMMAND, "serve", "--data-dir", data, "--port", "0", *words],
+            [*command, "serve", "--data-dir", data, "--port", "0", *words],
+            cwd=cwd,
             env=os.environ | environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -129,6 +132,6 @@ class Site:
 
     def shell(self, code):
         words = ["manage", "--data-dir", self.data, "shell", "-v", "0", "-c", code]
-        result = pmxspec(*words, **self.environment)
+        result = pmxspec(*words, command=self.command, cwd=self.cwd, **self.environment)
         assert result.returncode == 0, result.stderr
         return result.stdout.strip()
