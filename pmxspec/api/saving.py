@@ -23,7 +23,9 @@ def save(path: arguments.PathLike, content: bytes, inputs: Iterable[Path]) -> Pa
             with whole(target) as file:
                 file.write(content)
     except OSError as error:
-        raise SaveError(f"cannot write {path}: {error.strerror}.") from None
+        is_locked = hasattr(error, "winerror") and isinstance(error, PermissionError)
+        remedy = " If another program has it open, close it there." * is_locked
+        raise SaveError(f"cannot write {path}: {error.strerror}.{remedy}") from None
     return target
 
 

@@ -157,6 +157,8 @@ def unpacked(name: str, path: Path, room: int) -> Iterator[tuple[str, Path]]:
     """The sources in a ZIP file, written beside it under names of our own. `room` is in bytes."""
     try:
         with zipfile.ZipFile(path) as archive:
+            for each in archive.infolist():  # PowerShell writes them with backslashes.
+                each.filename = each.filename.replace("\\", "/")
             members = [each for each in archive.infolist() if is_source(each.filename)]
             if len(members) > limits.ZIP_SOURCES or sum(each.file_size for each in members) > room:
                 limit = f"{limits.ZIP_SOURCES} sources, or the {room // 2**20:,} MB that are left"

@@ -71,7 +71,7 @@ def _needs_pango(problem: str) -> RenderError:
         "Ubuntu 20.04 or newer, `dnf install pango` on Red Hat 9 or newer, or `brew install pango` "
         "on macOS. On Windows, install MSYS2 and run `pacman -S mingw-w64-ucrt-x86_64-pango` in "
         "its shell; if it is not in C:\\msys64, set WEASYPRINT_DLL_DIRECTORIES to its ucrt64\\bin. "
-        "Word and HTML need no Pango."
+        "Word needs no Pango."
     )
 
 

@@ -160,7 +160,8 @@ def _from_ibm(cells: np.ndarray) -> pl.Series:
 
 def write(table: Table, created: datetime) -> bytes:
     """The caller has seen to it that every name, label and value fits."""
-    stamp = created.strftime("%d%b%y:%H:%M:%S").upper()
+    month = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()[created.month - 1]
+    stamp = created.strftime(f"%d{month}%y:%H:%M:%S")  # %b would follow the caller's locale.
     system = f"{'9.4':8}{'pmxspec':32}{stamp}"
     names, place, lengths, texts = [], 0, _lengths(table), set(table.texts)
     for number, (key, column) in enumerate(table.columns.items(), 1):
