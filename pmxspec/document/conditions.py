@@ -28,7 +28,10 @@ _EXAMPLE = "Write conditions as in PARAMCD IN (SYSBP, DIABP) and AVISITN GE 2."
 
 
 class Condition(Part):
-    """`variable` is DATASET.NAME where it belongs to another dataset."""
+    """A comparison of a variable with one or more values, as in a where clause of Define-XML.
+
+    `variable` is DATASET.NAME where it belongs to another dataset.
+    """
 
     variable: Line
     comparator: Comparator = "EQ"

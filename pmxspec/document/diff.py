@@ -48,6 +48,8 @@ class _WordMatcher(SequenceMatcher[str]):
 
 @dataclass(frozen=True)
 class Cell:
+    """A field that differs between two documents, with its old and new text."""
+
     title: str
     old: str
     new: str
@@ -75,7 +77,10 @@ class Cell:
 
 @dataclass(frozen=True)
 class Change:
-    """One row, or one section without rows. `path` is in the old document only if it is removed."""
+    """A difference in one row, or in one section without rows.
+
+    `path` is in the old document only if the row is removed.
+    """
 
     section: str
     name: str

@@ -36,21 +36,29 @@ Show = Literal[
 
 
 class Population(Row):
+    """A named analysis population, with the condition that selects its subjects."""
+
     name: Line = Field("", title="Population")
     condition: Text = Field("", title="Condition")
 
 
 class TreatmentGroup(Row):
+    """A treatment group: a column's heading, and its value of the treatment variable."""
+
     name: Line = Field("", title="Heading")
     value: Line = Field("", title="Value of the treatment variable")
 
 
 class Subtitle(Row):
+    """A subtitle that is defined once, and that displays use by its name."""
+
     name: Line = Field("", title="Name")
     text: Line = Field("", title="Subtitle")
 
 
 class ShellSection(Row):
+    """A section of a display, such as a summary of a variable or a column of a listing."""
+
     label: Line = Field("", title="Label")
     show: Show = Field("Summary", title="Show")
     variables: tuple[Line, ...] = Field((), title="Variables")
@@ -80,6 +88,8 @@ class ShellSection(Row):
 
 
 class Shell(Row):
+    """The definition of one table, listing or figure: its titles, data, layout and sections."""
+
     number: Line = Field("", title="Number")
     kind: Kind = Field("Other table", title="Kind")
     title: Line = Field("", title="Title")

@@ -23,6 +23,8 @@ def _status(approved: bool) -> str:
 
 @dataclass(frozen=True)
 class HistoryEntry:
+    """A submitted version in a specification's history: its number, author, time and note."""
+
     version: int
     author: str
     submitted_at: datetime
@@ -31,6 +33,8 @@ class HistoryEntry:
 
 @dataclass(frozen=True)
 class Withdrawn:
+    """The withdrawal of a signature: by whom, when and why."""
+
     name: str
     withdrawn_at: datetime
     reason: str
@@ -38,6 +42,8 @@ class Withdrawn:
 
 @dataclass(frozen=True)
 class SignatureBlock:
+    """An electronic signature as exports show it: the signer, time, meaning and signed hash."""
+
     name: str
     username: str
     signed_at: datetime

@@ -21,7 +21,7 @@ OWN_VERSION = 0
 
 
 class Provenance(StrEnum):
-    """How a copy relates to the library's version of its name and number."""
+    """The standing of a formula's copy against the library's version of its name and number."""
 
     LIBRARY = "library"
     OWN = "own"
@@ -36,7 +36,10 @@ class Provenance(StrEnum):
 
 @dataclass(frozen=True)
 class CheckedCopy:
-    """What a site found when it compared the copy of this row id with its library."""
+    """The result of a site's comparing a formula's copy with its library.
+
+    `id` is the id of the copy's row.
+    """
 
     id: str
     name: str
@@ -45,6 +48,8 @@ class CheckedCopy:
 
 
 class Input(Part):
+    """An input of a library formula, with the meaning, unit and type that it expects."""
+
     name: Line
     meaning: Line = ""
     unit: Line = ""
@@ -57,6 +62,8 @@ class Input(Part):
 
 
 class LibraryFormula(Row):
+    """One version of a named formula that other formulas can call, with its inputs and source."""
+
     name: Line = Field("", title="Name")
     version: Count = Field(1, title="Version")
     title: Line = Field("", title="Title")

@@ -14,6 +14,8 @@ _LINK = re.compile(
 
 
 class Link(Part):
+    """A reference to one of a study's documents, and perhaps to pages in it."""
+
     document: Line = ""
     """The ID of one of the study's documents. None stands for the annotated CRF."""
     pages: Line = ""

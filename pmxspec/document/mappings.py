@@ -39,7 +39,10 @@ StepName = Literal[
 
 
 class SourceData(Row):
-    """A dataset that is read, with each column that is used. Formulas are checked against these."""
+    """A source dataset that the mappings read, with each column that is used.
+
+    Formulas are checked against these columns.
+    """
 
     name: Line = Field("", title="Source")
     texts: Text = Field("", title="Text columns")
@@ -47,7 +50,10 @@ class SourceData(Row):
 
 
 class Mapping(Row):
-    """One step, which changes one working table. The last step's table is the dataset."""
+    """One step of building a dataset, which changes one working table.
+
+    The last step's table is the dataset.
+    """
 
     table: Line = Field("", title="Table")
     step: StepName = Field("derive", title="Step")

@@ -80,7 +80,10 @@ DatasetSubclass = Literal[
 
 
 class Information(Part):
-    """Authors type the compound, the indication and the change note. The rest is filled in."""
+    """The section that identifies a specification and its version.
+
+    Authors type the compound, the indication and the change note. The rest is filled in.
+    """
 
     spec_id: Line = Field("", title="Specification ID")
     compound: Line = Field("", title="Compound")
@@ -100,6 +103,8 @@ class Information(Part):
 
 
 class General(Part):
+    """The section about the dataset as a whole: its analysis, team, name, structure and paths."""
+
     title: Line = Field("", title="Analysis title")
     project: Line = Field("", title="Project")
     pk_scientist: Line = Field("", title="PK scientist")
@@ -132,17 +137,23 @@ class General(Part):
 
 
 class IncludedStudy(Row):
+    """A study whose subjects the dataset includes, with the cohorts that are taken."""
+
     study: Line = Field("", title="Study")
     cohorts: Text = Field("", title="Cohorts")
 
 
 class PkSource(Row):
+    """A study that supplies pharmacokinetic data, with its type and that of its database lock."""
+
     study: Line = Field("", title="Study")
     study_type: Line = Field("", title="Study type")
     lock_type: Line = Field("", title="Lock type")
 
 
 class ClinicalSource(Row):
+    """A study that supplies clinical data, with its statistician and the paths of its data."""
+
     study: Line = Field("", title="Study")
     statistician: Line = Field("", title="Statistician")
     raw_path: Line = Field("", title="Raw data")
@@ -152,11 +163,15 @@ class ClinicalSource(Row):
 
 
 class Library(Row):
+    """A SAS library of source data: its name and its path."""
+
     name: Line = Field("", title="Library")
     path: Line = Field("", title="Path")
 
 
 class Derivation(Row):
+    """The method of one derived variable, as an algorithm in words, a formula or both."""
+
     variable: Line = Field("", title="Variable")
     algorithm: Text = Field("", title="Algorithm")
     formula: Text = added_later("", "Formula")
@@ -167,6 +182,8 @@ class Derivation(Row):
 
 
 class Flag(Row):
+    """A numbered reason for flagging records, with the condition on which it applies."""
+
     number: Annotated[int, Field(ge=-999_999_999, le=999_999_999)] | None = Field(
         None, title="Number"
     )
@@ -180,7 +197,10 @@ class Flag(Row):
 
 
 class AttachedFile(Part):
-    """Names a file by its hash, so a signature over the document covers the file too."""
+    """A file that is attached to a specification.
+
+    It is named by its hash, so a signature over the document covers the file too.
+    """
 
     name: Line
     size: Count
@@ -191,12 +211,18 @@ class AttachedFile(Part):
 
 
 class Confirmation(Row):
+    """A note that is kept with the specification, and may have a file attached."""
+
     note: Text = Field("", title="Note")
     file: AttachedFile | None = Field(None, title="File")
 
 
 class Document(Part):
-    """Any shape that a draft or an import may have. `rules.check` says whether it is complete."""
+    """The whole content of one specification.
+
+    It takes any shape that a draft or an import may have. `pmxspec.validation.check` says whether
+    it is complete.
+    """
 
     schema_version: Literal[1, 2, 3, 4, 5] = 1
     info: Information = Field(Information(), title="Specification information")

@@ -36,7 +36,10 @@ MAX_DATASETS = 500
 
 
 class Package(Part):
-    """All that a file says. One that knows of no study has an empty one."""
+    """A study's details and its datasets' specifications: all that one file can describe.
+
+    If the file knows of no study, `study` is empty.
+    """
 
     schema_version: Literal[3] = 3
     approval: dict[str, str] = added_later({}, "Versions and signatures", schema=5)

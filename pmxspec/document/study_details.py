@@ -16,6 +16,8 @@ TERMINOLOGY = "CDISC/NCI"
 
 
 class Standard(Row):
+    """A version of an implementation guide or of controlled terminology that a study follows."""
+
     name: Line = Field("", title="Name")
     version: Line = Field("", title="Version")
     publishing_set: Line = Field("", title="Publishing set")
@@ -33,6 +35,8 @@ class Standard(Row):
 
 
 class StudyFile(Row):
+    """A document that a study's metadata refers to, such as the annotated CRF."""
+
     name: Line = Field("", title="ID")
     title: Line = Field("", title="Title")
     href: Line = Field("", title="File")
@@ -40,7 +44,10 @@ class StudyFile(Row):
 
 
 class Dictionary(Row):
-    """The version for each codelist that names this dictionary and no version of its own."""
+    """An external dictionary, such as MedDRA, with the version that a study uses.
+
+    That version holds for each codelist that names the dictionary and no version of its own.
+    """
 
     name: Line = Field("", title="Dictionary")
     version: Line = Field("", title="Version")
@@ -48,12 +55,16 @@ class Dictionary(Row):
 
 
 class AnalysisDataset(Row):
+    """A dataset that an analysis result reads, with its variables and selection criteria."""
+
     name: Line = Field("", title="Dataset")
     variables: tuple[Line, ...] = Field((), title="Analysis variables")
     conditions: tuple[Condition, ...] = Field((), title="Selection criteria")
 
 
 class Result(Row):
+    """One analysis result of a display, as Analysis Results Metadata describes it."""
+
     name: Line = Field("", title="ID")
     description: Text = Field("", title="Description")
     reason: Line = Field("", title="Reason")
@@ -83,10 +94,14 @@ class Display(Row):
 
 
 class SpareMethod(MethodDetails):
+    """A method that stands by itself. A study keeps those that none of its datasets uses."""
+
     method: Text = Field("", title="Method")
 
 
 class Study(Part):
+    """A study's details: its name, standards, documents, dictionaries and analysis results."""
+
     name: Line = Field("", title="Study name")
     description: Text = Field("", title="Study description")
     protocol: Line = Field("", title="Protocol name")

@@ -40,6 +40,8 @@ FLAG_CODES = "flags"
 
 
 class Rounding(StrEnum):
+    """The precision that a variable is rounded to: a multiple, or significant digits."""
+
     NONE = ""
     WHOLE = "1"
     TENTH = "0.1"
@@ -60,7 +62,10 @@ class Rounding(StrEnum):
 
 
 class Extra(Row):
-    """What an imported file says that has no field of its own. A workbook gives it back."""
+    """An attribute from an imported file that has no field of its own.
+
+    A workbook that is exported gives it back.
+    """
 
     name: Line = Field("", title="Name")
     value: Text = Field("", title="Value")
@@ -84,6 +89,8 @@ class Term(Row):
 
 
 class Codelist(Row):
+    """The values that variables may hold: a list of terms, or an external dictionary."""
+
     name: Line = Field("", title="Codelist name")
     nci_code: Line = Field("", title="NCI code")
     terms: Rows[Term] = Field((), title="Terms")
@@ -136,6 +143,8 @@ class MethodDetails(Row):
 
 
 class FurtherOrigin(Row):
+    """An origin besides the first, for a variable or value-level row that has several."""
+
     origin: Origin = Field("", title="Origin")
     origin_source: OriginSource = Field("", title="Origin source")
     origin_note: Text = Field("", title="Note on the origin")
@@ -168,7 +177,7 @@ class Item(MethodDetails):
 
 
 class ValueLevel(Item):
-    """How a variable is defined on the records that meet the conditions."""
+    """A value-level row, which defines a variable on the records that meet its conditions."""
 
     conditions: tuple[Condition, ...] = Field((), title="Conditions")
     method: Text = Field("", title="Method")

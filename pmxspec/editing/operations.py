@@ -64,6 +64,8 @@ class Operation(BaseModel):
 
 
 class Set(Operation):
+    """Set one cell to the text that the author typed."""
+
     op: Literal["set"] = "set"
     path: Path
     value: str
@@ -87,6 +89,8 @@ class Set(Operation):
 
 
 class Add(Operation):
+    """Add an empty row to a table, after another row or at the end."""
+
     op: Literal["add"] = "add"
     table: Path
     id: RowId
@@ -105,6 +109,8 @@ class Add(Operation):
 
 
 class Remove(Operation):
+    """Delete rows from a table."""
+
     op: Literal["remove"] = "remove"
     table: Path
     ids: frozenset[RowId]
@@ -125,6 +131,8 @@ class Remove(Operation):
 
 
 class Move(Operation):
+    """Move rows in front of another row, or to the end of their table."""
+
     op: Literal["move"] = "move"
     table: Path
     ids: frozenset[RowId]
@@ -142,7 +150,7 @@ class Move(Operation):
 
 
 class Take(Operation):
-    """Tick some of the template's optional variables, flags or displays into the document."""
+    """Add some of the template's optional variables, flags or displays to the document."""
 
     op: Literal["take"] = "take"
     table: Literal["variables", "flags", "displays"]
@@ -177,7 +185,10 @@ class Borrow(Operation):
 
 
 class Renamed(Operation):
-    """Sent when the typing of a name has ended. Half-typed names may be those of others."""
+    """Update the references to a variable, population or subtitle that has been renamed.
+
+    It is sent when the typing of a name has ended, since half-typed names may be those of others.
+    """
 
     op: Literal["renamed"] = "renamed"
     table: Literal["variables", "populations", "subtitles"] = "variables"
@@ -193,7 +204,7 @@ class Renamed(Operation):
 
 
 class Renew(Operation):
-    """Take the version of a library formula that the author was shown, in place of the copy."""
+    """Replace the copy of a library formula with the version that the author was shown."""
 
     op: Literal["renew"] = "renew"
     name: Line
@@ -313,7 +324,7 @@ class Attach(Operation):
 
 
 class UndoOrRedo(Operation):
-    """Handled by `session.Session`, which keeps the history."""
+    """Undo or redo one step. It is handled by `session.Session`, which keeps the history."""
 
     op: Literal["undo", "redo"]
 
