@@ -1,5 +1,6 @@
 """The direction of imports. `lint-imports` checks the contracts themselves."""
 
+import re
 import tomllib
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -47,3 +48,11 @@ def test_the_contracts_cover_every_package_and_have_no_exception():
         "allow_indirect_imports",
     }
     assert [each["name"] for each in LINTER["contracts"] if exceptions & each.keys()] == []
+
+
+def test_the_picture_of_the_architecture_has_the_layers_in_their_order():
+    site, engine = (each["layers"] for each in LINTER["contracts"] if each["type"] == "layers")
+    apps = list(dict.fromkeys(layer.partition(".")[0] for layer in site))[:-1]
+    parts = [layer for layer in engine if (ROOT / "pmxspec" / layer).is_dir()]
+    picture = (ROOT / "docs/architecture.svg").read_text("utf-8")
+    assert re.findall(r'class="name"[^>]*>(\w+)<', picture) == [*apps, *parts]
