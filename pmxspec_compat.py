@@ -64,6 +64,7 @@ MODULES = {
     "datasets.formula_like": "pmxspec.data.spreadsheet_formulas",
     "datasets.left_out": "pmxspec.data.dropped_columns",
     "datasets.nonmem.reading": "pmxspec.checks.nonmem_file",
+    "datasets.reports.report": "pmxspec.checks.report",
     "datasets.retyping": "pmxspec.data.type_conversion",
     **_each(
         "datasets.rules", "pmxspec.data.pharmacometric", "clock event_records headings roles tools"
@@ -88,7 +89,7 @@ MODULES = {
     **_each("exports.renderers", "pmxspec.programs", "nonmem program python r sas scripts"),
     "exports.renderers.docx_styles": "pmxspec.writers.docx.styles",
     "exports.renderers.docx_tables": "pmxspec.writers.docx.tables",
-    "exports.renderers.nonmem_layout": "pmxspec.data.nonmem.layout",
+    "exports.renderers.nonmem_layout": "pmxspec.data.nonmem_layout",
     **_each(
         "imports",
         "pmxspec.readers",

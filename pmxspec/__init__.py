@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from pmxspec.api.drafting import draft
     from pmxspec.api.specification import Specification, read_spec
     from pmxspec.api.writing import Written, write
-    from pmxspec.checks.reports.report import Finding
+    from pmxspec.checks.report import Finding
     from pmxspec.formulas.syntax import FormulaError
     from pmxspec.readers.errors import ReadError
     from pmxspec.writers.errors import RenderError
@@ -66,7 +66,7 @@ _MODULES = {
     "api.drafting": ("draft",),
     "api.specification": ("Specification", "read_spec"),
     "api.writing": ("Written", "write"),
-    "checks.reports.report": ("Finding",),
+    "checks.report": ("Finding",),
     "formulas.syntax": ("FormulaError",),
     "readers.errors": ("ReadError",),
     "writers.errors": ("RenderError",),

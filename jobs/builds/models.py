@@ -15,7 +15,7 @@ from accounts.models import User
 from derivations import published
 from jobs.checks.models import KEPT_FOR, Job, JobQuerySet
 from jobs.staged_files import StagedFiles
-from pmxspec.checks.reports.report import Report
+from pmxspec.checks.report import Report
 from pmxspec.document import Edition
 from reviews.editions import edition_of
 from specs import storage

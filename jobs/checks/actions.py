@@ -13,7 +13,7 @@ from jobs.checks import jobs, tasks
 from jobs.checks.models import Check, Waiver
 from jobs.staged_files import arriving
 from pmxspec.checks.checking import Options
-from pmxspec.checks.reports.report import Finding
+from pmxspec.checks.report import Finding
 from pmxspec.document.base import NOT_IN_LINE
 from specs.actions.guards import Refused, claim, require_text
 from specs.models import Version

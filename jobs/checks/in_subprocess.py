@@ -24,7 +24,7 @@ def check(
 ) -> Checked:
     report = pmxspec.check(
         path,
-        edition and pmxspec.Specification.of(edition),
+        pmxspec.Specification.of(edition) if edition else None,
         **vars(options),
         subjects=subjects,
         title=name,

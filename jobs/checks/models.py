@@ -14,7 +14,7 @@ from accounts.models import User
 from accounts.rights import Right, may
 from audit.models import append_only
 from jobs.staged_files import StagedFiles
-from pmxspec.checks.reports import report as reports
+from pmxspec.checks import report as reports
 from pmxspec.document import canonical
 from pmxspec.document.edition import timestamp
 from specs.models import Specification, Version

@@ -18,8 +18,8 @@ from jobs.checks import actions, jobs
 from jobs.checks.forms import CheckForm, RolesForm
 from jobs.checks.models import Check
 from pmxspec.checks import reports, rules
+from pmxspec.checks.report import Finding
 from pmxspec.checks.reports import html
-from pmxspec.checks.reports.report import Finding
 from pmxspec.document import canonical
 from pmxspec.readers.errors import ReadError
 from specs.views import browsing

@@ -7,8 +7,8 @@ from pmxspec.api import arguments, notebook, saving
 from pmxspec.api.data import Data, dataset_name, opened, paths
 from pmxspec.api.specification import Spec, Specification, read_spec
 from pmxspec.checks import checking, reports
+from pmxspec.checks import report as stored
 from pmxspec.checks import waivers as waiving
-from pmxspec.checks.reports import report as stored
 from pmxspec.data.files import Input
 from pmxspec.data.pharmacometric import tools
 from pmxspec.data.pharmacometric.roles import chosen
@@ -114,7 +114,7 @@ def check(
         )
         found = checking.check(
             source,
-            specified and specified.edition,
+            specified.edition if specified else None,
             options,
             name=title,
             subjects=known,

@@ -12,8 +12,7 @@ from pmxspec.formats import FOR_STUDIES, FORMATS, Format, Written
 class Export(bytes):
     """The content of a file: plain bytes, which also know what their format could not hold."""
 
-    title: str
-    """The name of the format."""
+    format: Format
     warnings: list[str]
     """Each repair that the format called for, and each conflict between datasets."""
     spec: Specification
@@ -29,7 +28,7 @@ class Export(bytes):
 
     @property
     def _summary(self) -> str:
-        return f"{self.title}, {len(self):,} bytes"
+        return f"{self.format.title}, {len(self):,} bytes"
 
     @property
     def _all_warnings(self) -> list[str]:
@@ -49,7 +48,7 @@ def convert(spec: Spec, to: str, *, dataset: str | None = None) -> Export:
     with spec.explaining():
         written = _rendered(spec, format_)
     export = Export(written.content)
-    export.title, export.warnings, export.spec = format_.title, list(written.warnings), spec
+    export.format, export.warnings, export.spec = format_, list(written.warnings), spec
     return export
 
 

@@ -7,13 +7,13 @@ from datetime import UTC, datetime
 import polars as pl
 
 from pmxspec.checks import rules
-from pmxspec.checks.reports.report import Finding
+from pmxspec.checks.report import Finding
 from pmxspec.checks.rules.rule import Fault, Rule
 from pmxspec.data import dropped_columns, sizes, tabular, type_conversion
 from pmxspec.data.dataset import Dataset
 from pmxspec.data.files import dataset_json, xpt
 from pmxspec.data.nonmem import writing as nonmem
-from pmxspec.data.nonmem.layout import AS_A_DATE, Layout
+from pmxspec.data.nonmem_layout import AS_A_DATE, Layout
 from pmxspec.data.pharmacometric import time_of_day
 from pmxspec.data.requirements import Skip
 from pmxspec.data.table import Column, Table

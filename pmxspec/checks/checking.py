@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pmxspec.checks import nonmem_file as reading_nonmem
-from pmxspec.checks.reports.report import Drafted, Report
+from pmxspec.checks.report import Drafted, Report
 from pmxspec.data import drafting, files
 from pmxspec.data.dataset import Dataset
 from pmxspec.data.table import Hints, Table

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import polars as pl
 
 from pmxspec.checks import rules
-from pmxspec.checks.reports.report import Report, Skipped
+from pmxspec.checks.report import Report, Skipped
 from pmxspec.checks.rules.rule import Fault, Rule
 from pmxspec.data import files
 from pmxspec.data.dataset import Dataset
 from pmxspec.data.nonmem import texts
-from pmxspec.data.nonmem.layout import Layout
+from pmxspec.data.nonmem_layout import Layout
 from pmxspec.data.table import Hints, Table, as_text
 from pmxspec.document import Document
 from pmxspec.formulas import frames

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from pmxspec.checks.reports.report import Report, Waiver
+from pmxspec.checks.report import Report, Waiver
 from pmxspec.checks.rules import RULES
 from pmxspec.readers import files, sheets, text
 from pmxspec.readers.errors import ReadError

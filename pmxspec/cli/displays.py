@@ -36,12 +36,12 @@ def run(arguments: Namespace) -> int:
     if not spec.document.is_display_set:
         raise CommandError(f"{arguments.set} describes a dataset, and is no display set.")
     said, inputs = list[str](), [arguments.set, arguments.spec]
-    study = pmxspec.read_spec(arguments.spec) if arguments.spec else None
+    package = pmxspec.read_spec(arguments.spec).package if arguments.spec else None
     with (
         prefixed(f"cannot write {arguments.output}", ReadError, RenderError),
         progress.shown(f"Writing {arguments.output}") as line,
     ):
-        content = _made(arguments, spec.edition, study and study.package, said, inputs, line)
+        content = _made(arguments, spec.edition, package, said, inputs, line)
     output.write(arguments.output, content, inputs)
     tell(dict.fromkeys(said))
     return 1 if any(line.startswith("error") for line in said) else 0

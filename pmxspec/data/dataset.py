@@ -7,7 +7,7 @@ from functools import cached_property, reduce
 import polars as pl
 
 from pmxspec.data.files import cells, datetimes
-from pmxspec.data.nonmem.layout import is_default
+from pmxspec.data.nonmem_layout import is_default
 from pmxspec.data.pharmacometric import clock, roles, tools
 from pmxspec.data.pharmacometric.event_records import Events
 from pmxspec.data.requirements import Skip, needs

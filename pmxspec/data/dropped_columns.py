@@ -6,7 +6,7 @@ It refuses if a record would change its meaning, as when an excluded one would c
 import polars as pl
 
 from pmxspec.data.dataset import Dataset
-from pmxspec.data.nonmem.layout import FLAGS
+from pmxspec.data.nonmem_layout import FLAGS
 from pmxspec.data.pharmacometric import time_of_day
 from pmxspec.data.pharmacometric.event_records import Events
 from pmxspec.wording import counted

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from pmxspec.data.nonmem.layout import Layout, is_label
+from pmxspec.data.nonmem_layout import Layout, is_label
 from pmxspec.document import Document, Edition
 from pmxspec.programs.program import Program
 from pmxspec.writers.errors import RenderError

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from pmxspec.data.nonmem.layout import Layout
+from pmxspec.data.nonmem_layout import Layout
 from pmxspec.derivations.explain import Explanation
 from pmxspec.derivations.mappings import origins
 from pmxspec.derivations.mappings.recipe import Recipe

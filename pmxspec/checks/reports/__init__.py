@@ -1,8 +1,8 @@
-"""The result of a check, and each form in which it is written."""
+"""Writes the report of a check as text, JSON, HTML or a workbook."""
 
 from importlib import import_module
 
-from pmxspec.checks.reports.report import Report
+from pmxspec.checks.report import Report
 
 MEDIA_TYPES = {
     "text": "text/plain; charset=utf-8",

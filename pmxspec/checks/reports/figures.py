@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import polars as pl
 
+from pmxspec.checks.report import Figure, Report, Series
 from pmxspec.checks.reports.charts import round_step
-from pmxspec.checks.reports.report import Figure, Report, Series
 from pmxspec.data.dataset import Dataset
 from pmxspec.data.requirements import Skip
 

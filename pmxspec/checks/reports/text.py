@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from pmxspec.checks.reports.report import Finding, Report
+from pmxspec.checks.report import Finding, Report
 
 _SHOWN = 8
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
-from pmxspec.checks.reports.report import CASES_KEPT, Report
+from pmxspec.checks.report import CASES_KEPT, Report
 from pmxspec.checks.rules import RULES
 from pmxspec.writers.xlsx.sheets import MAX_CELL, fit_row, write_text
 

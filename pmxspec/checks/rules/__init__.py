@@ -10,7 +10,7 @@ from functools import partial
 
 import polars as pl
 
-from pmxspec.checks.reports.report import CASES_KEPT, Case, Coverage, Finding, Report, Skipped
+from pmxspec.checks.report import CASES_KEPT, Case, Coverage, Finding, Report, Skipped
 from pmxspec.checks.rules import (
     coverage,
     events,

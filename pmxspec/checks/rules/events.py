@@ -10,7 +10,7 @@ import polars as pl
 from pmxspec.checks.rules import nmtran
 from pmxspec.checks.rules.rule import Fault, Severity, rule
 from pmxspec.data.dataset import Dataset
-from pmxspec.data.nonmem.layout import DATE_ORDERS
+from pmxspec.data.nonmem_layout import DATE_ORDERS
 from pmxspec.data.pharmacometric import clock, headings, roles
 from pmxspec.data.pharmacometric.roles import NAMES
 from pmxspec.data.pharmacometric.tools import Tool

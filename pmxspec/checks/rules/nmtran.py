@@ -6,7 +6,7 @@ import polars as pl
 
 from pmxspec.checks.rules.rule import Fault, Severity, rule
 from pmxspec.data.dataset import Dataset
-from pmxspec.data.nonmem.layout import ID_DIGITS
+from pmxspec.data.nonmem_layout import ID_DIGITS
 from pmxspec.data.pharmacometric import clock, headings
 from pmxspec.data.pharmacometric.event_records import Events
 from pmxspec.data.pharmacometric.tools import Tool

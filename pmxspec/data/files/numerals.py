@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from pmxspec.data.files import cells, nmtran
-from pmxspec.data.nonmem.layout import DATES
+from pmxspec.data.nonmem_layout import DATES
 from pmxspec.data.table import Hints, Table
 from pmxspec.readers.errors import ReadError
 

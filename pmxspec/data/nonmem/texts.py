@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from pmxspec.data.dataset import Dataset
-from pmxspec.data.nonmem.layout import NOT_IN_TEXT, Layout
 from pmxspec.data.nonmem.writing import plain
+from pmxspec.data.nonmem_layout import NOT_IN_TEXT, Layout
 from pmxspec.data.table import Table
 from pmxspec.document import FLAG_CODES, Document, Variable
 from pmxspec.document.constraints import NUMBER

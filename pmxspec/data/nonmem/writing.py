@@ -9,7 +9,7 @@ import polars as pl
 from pmxspec.data import spreadsheet_formulas
 from pmxspec.data.dataset import Dataset
 from pmxspec.data.files import datetimes
-from pmxspec.data.nonmem.layout import AS_A_DATE, DATE_ORDERS, FLAGS, ID_DIGITS, NOT_IN_TEXT, Layout
+from pmxspec.data.nonmem_layout import AS_A_DATE, DATE_ORDERS, FLAGS, ID_DIGITS, NOT_IN_TEXT, Layout
 from pmxspec.data.pharmacometric import clock, time_of_day
 from pmxspec.data.pharmacometric.event_records import Events
 from pmxspec.data.table import Table, as_text

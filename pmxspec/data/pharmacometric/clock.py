@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from pmxspec.data.files import datetimes
-from pmxspec.data.nonmem.layout import DATE_ORDERS
+from pmxspec.data.nonmem_layout import DATE_ORDERS
 
 _LAST20 = 50
 _NO_LEAP_YEAR = 1901

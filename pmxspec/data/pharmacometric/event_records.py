@@ -7,7 +7,7 @@ from typing import Literal, Protocol
 import polars as pl
 
 from pmxspec.data.files import datetimes
-from pmxspec.data.nonmem.layout import ANALYSIS_DATE, DATES, NO_MARK
+from pmxspec.data.nonmem_layout import ANALYSIS_DATE, DATES, NO_MARK
 from pmxspec.data.pharmacometric import clock, headings
 from pmxspec.data.pharmacometric.clock import hours
 from pmxspec.data.pharmacometric.tools import Tool, has_own_names, is_classic_dose

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from pmxspec.data.nonmem.layout import DATES
+from pmxspec.data.nonmem_layout import DATES
 
 NONMEM = {
     "id": ("ID", "USUBJIDN", "USUBJID", "SUBJID"),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import polars as pl
 
 from pmxspec.data.files import datetimes
-from pmxspec.data.nonmem.layout import ANALYSIS_DATE, CANDIDATES
+from pmxspec.data.nonmem_layout import ANALYSIS_DATE, CANDIDATES
 from pmxspec.data.pharmacometric import headings
 from pmxspec.data.pharmacometric.headings import CORE
 from pmxspec.data.pharmacometric.tools import Tool

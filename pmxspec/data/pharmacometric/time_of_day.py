@@ -3,7 +3,7 @@
 import polars as pl
 
 from pmxspec.data.files import datetimes
-from pmxspec.data.nonmem.layout import ANALYSIS_DATE, DATES
+from pmxspec.data.nonmem_layout import ANALYSIS_DATE, DATES
 from pmxspec.data.pharmacometric import clock
 from pmxspec.data.table import Table
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from pmxspec.data.nonmem.layout import Layout
+from pmxspec.data.nonmem_layout import Layout
 from pmxspec.derivations.explain import definition
 from pmxspec.document import Edition, Variable
 from pmxspec.formulas.core import Assign, Node, constant, reference

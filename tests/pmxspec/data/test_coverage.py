@@ -11,7 +11,7 @@ from lxml import html
 
 from config.cli import main
 from pmxspec.checks import reports, rules
-from pmxspec.checks.reports.report import Report
+from pmxspec.checks.report import Report
 from pmxspec.checks.rules import coverage
 from pmxspec.document import Variable, unread
 from tests.pmxspec.data.test_records import check, described, faults

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from pmxspec.checks.report import Finding, Report
 from pmxspec.checks.reports import charts
-from pmxspec.checks.reports.report import Finding, Report
 from pmxspec.checks.rules import RULES
 from pmxspec.jinja import environment
 
