@@ -67,8 +67,8 @@ def _needs_pango(problem: str) -> RenderError:
     return RenderError(
         f"PDF needs the Pango library, version {'.'.join(map(str, _OLDEST_PANGO))} or newer, "
         f"{problem}. Install it with "
-        "`apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0` on Debian 11, "
-        "Ubuntu 20.04 or newer, `dnf install pango` on Red Hat 9 or newer, or `brew install pango` "
+        "`apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0` on a current Debian "
+        "or Ubuntu, `dnf install pango` on Red Hat 9 or newer, or `brew install pango` "
         "on macOS. On Windows, install MSYS2 and run `pacman -S mingw-w64-ucrt-x86_64-pango` in "
         "its shell; if it is not in C:\\msys64, set WEASYPRINT_DLL_DIRECTORIES to its ucrt64\\bin. "
         "Word needs no Pango."

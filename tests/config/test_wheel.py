@@ -11,6 +11,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 from config.paths import ROOT
 from jobs.subprocesses import launcher
+from pmxspec import convert
 from tests.config.clean_environment import Environment, stand_in
 from tests.config.launcher import Person, Site, eventually, pmxspec, refusal
 
@@ -130,12 +131,12 @@ def test_the_wheel_serves_the_demo_and_repeats_the_sign_ins_that_still_work(clea
 def its_subprocesses_work(author):
     """One of the web process reads an upload, and one of the worker checks a dataset."""
     with closing(author.session):
-        files = {"file": ("dm.csv", b"Variable,Label,Type\nAGE,Age in years,Num\n")}
+        files = {"file": ("spec.csv", convert("example:popk-oral", "csv"))}
         preview = author.post("/import/", files=files).headers["Location"]
         assert author.get(preview).status_code == 200
         files = {"file": ("pk.csv", b"ID,TIME,AMT,DV\n1,0,100,.\n1,1,.,2.5\n")}
         check = author.post("/checks/", files=files).headers["Location"]
-        eventually(lambda: "2 records" in author.get(check).text)
+        eventually(lambda: "2 rows, 4 columns" in author.get(check).text)
 
 
 def test_the_sites_commands_say_what_another_package_has_done_to_them(wheel, tmp_path):
