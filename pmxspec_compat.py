@@ -393,6 +393,8 @@ _KEPT = {name for name in _CHANGED if not _new_module(name)}
 """Those of them that are still in their place, such as `specs`."""
 _adapted: dict[tuple[str, int], tuple[object, object]] = {}
 """Each object that was given to an adapter, and what the adapter made of it."""
+_replaced: dict[str, list[object]] = {}
+"""The earlier values of each name that was set through its old path."""
 
 
 class _Finder:
@@ -458,13 +460,18 @@ class _OldModule(ModuleType):
             super().__setattr__(name, value)
         elif old not in sys.modules or value is not sys.modules[old]:
             # Importing a submodule must not replace the package's function of the same name.
+            if hasattr(*place):
+                _replaced.setdefault(old, []).append(getattr(*place))
             setattr(*place, _as_it_is(old, value))
 
     def __delattr__(self, name: str) -> None:
-        if place := _place(self, name):
-            delattr(*place)
-        else:
+        """Patchers undo their change to a name that is not in `__dict__` by deleting it."""
+        if not (place := _place(self, name)):
             super().__delattr__(name)
+        elif earlier := _replaced.get(f"{self.__name__}.{name}"):
+            setattr(*place, earlier.pop())
+        else:
+            delattr(*place)
 
     def __dir__(self) -> list[str]:
         return sorted({*vars(self), *vars(_moved_to(self) or self), *_names_in(self.__name__)})

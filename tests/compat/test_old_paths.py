@@ -98,6 +98,10 @@ def test_a_patch_reaches_the_new_module_and_is_undone(old, module, name):
     before = getattr(module, name)
     with mock.patch(old) as patched:
         assert getattr(module, name) is patched
+        with pytest.MonkeyPatch.context() as inner:
+            inner.setattr(old, "inner")
+            assert getattr(module, name) == "inner"
+        assert getattr(module, name) is patched
     assert getattr(module, name) is before
 
 
