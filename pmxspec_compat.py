@@ -137,7 +137,19 @@ NAMES = {
     "checks.jobs.Progress": "jobs.checks.jobs.Runner",
     "checks.jobs.run": "jobs.checks.jobs.run",
     "checks.parcels.Parcels": "jobs.staged_files.StagedFiles",
-    **_each("config.commands", "pmxspec.cli.errors", "CommandError printable"),
+    "config.commands.CommandError": "pmxspec.errors.Error",
+    "config.commands.data.Specification": "pmxspec.Specification",
+    **_each("config.commands.data", "pmxspec.api.arguments", "names reading"),
+    "config.commands.data.read_specification": "pmxspec.cli.specification.read",
+    "config.commands.data.specified": "pmxspec.cli.specification.read",
+    "config.commands.output.whole": "pmxspec.api.saving.whole",
+    "config.commands.printable": "pmxspec.wording.printable",
+    "config.commands.specification.load": "pmxspec.cli.specification.of_one",
+    "config.commands.specification.load_all": "pmxspec.read_spec",
+    "config.commands.specification.no_such_dataset": "pmxspec.UsageError",
+    "config.commands.specification.pinned": "pmxspec.read_spec",
+    "config.commands.specification.read": "pmxspec.cli.specification.read",
+    "config.commands.specification.read_whole": "pmxspec.cli.specification.read",
     "datasets.building.MAX_ROWS": "pmxspec.limits.BUILD_RECORDS",
     "datasets.files.MAX_GIGABYTES": "pmxspec.limits.DATA_FILE_BYTES",
     "datasets.files.dataset_json.MAX_MEGABYTES": "pmxspec.limits.DATA_UNPACKED_BYTES",
@@ -268,6 +280,39 @@ def _codelists(codelists: Any) -> type:
     return codelists
 
 
+def _reading(read: Callable[..., Any], *, whole: bool = False) -> Callable[[Any], Any]:
+    """The commands' reader of SPEC returned a `Reading`."""
+    from argparse import Namespace
+
+    from pmxspec.readers.reading import Reading
+
+    def reading(arguments: Any) -> Reading:
+        given = {"spec_sheet": (), **vars(arguments), **({"dataset": None} if whole else {})}
+        spec = read(Namespace(**given))
+        package = spec.package if whole else spec.selection
+        return Reading(spec.format, package, spec.notes, edition=next(iter(spec.editions), None))
+
+    return reading
+
+
+def _specified(read: Callable[..., Any]) -> Callable[[Any], Any]:
+    """The dataset that --dataset names, or else the one that DATA is named after."""
+    from argparse import Namespace
+
+    def read_specification(arguments: Any) -> tuple[object, ...]:
+        likely = os.path.basename(arguments.data).partition(".")[0]
+        spec = read(Namespace(**{"spec_sheet": (), **vars(arguments)})).for_dataset(None, likely)
+        return _specification(type(spec))(spec.edition, spec.package, spec.notes)
+
+    return read_specification
+
+
+def _specification(_today: type) -> Any:
+    from collections import namedtuple
+
+    return namedtuple("Specification", "edition package notes")
+
+
 def _environment(environment: Any) -> object:
     from jinja2 import ChoiceLoader, FileSystemLoader, FunctionLoader
 
@@ -365,6 +410,23 @@ _ADAPTERS: dict[str, Callable[[Any], object]] = {
     **{f"{app}.apps.Config": _app_config for app in _APPS_WITHOUT_CONFIG},
     "checks.jobs.Progress": _progress,
     "checks.jobs.run": _run_job,
+    "config.commands.data.Specification": _specification,
+    "config.commands.data.names": lambda names: lambda text: names(text, "names"),
+    "config.commands.data.read_specification": _specified,
+    "config.commands.data.reading": lambda reading: lambda path: reading(path),
+    "config.commands.data.specified": lambda read: (
+        lambda arguments: _specified(read)(arguments)[:2]
+    ),
+    "config.commands.specification.load": lambda of_one: lambda spec: of_one(spec).document,
+    "config.commands.specification.load_all": lambda read: lambda spec: read(spec).package,
+    "config.commands.specification.no_such_dataset": lambda error: (
+        lambda arguments, package: error(
+            f"{arguments.spec} describes {', '.join(package.names())}."
+        )
+    ),
+    "config.commands.specification.pinned": lambda read: lambda document: read(document).document,
+    "config.commands.specification.read": _reading,
+    "config.commands.specification.read_whole": lambda read: _reading(read, whole=True),
     "exports.apart.renderer": _renderer,
     "exports.renderers.scripts.script.render": _render_script,
     "exports.renderers.scripts.script.with_helpers": _with_helpers,

@@ -53,10 +53,7 @@ def convert(spec: Spec, to: str, *, dataset: str | None = None) -> Export:
 
 
 def _rendered(spec: Specification, format_: Format) -> Written:
-    if spec.selected is None:
-        package = spec.package.replace(datasets=spec.documents)
-    else:
-        package = spec.package.narrowed_to(spec.document)
+    package = spec.selection
     # The JSON of one dataset is its specification, which `read_spec` reads.
     alone = format_.key == "json" and (spec.selected is not None or not package.has_study)
     if format_.key in FOR_STUDIES and not alone:

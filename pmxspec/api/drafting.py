@@ -33,4 +33,6 @@ def draft(
         table = files.read(source, hints)
         table.name = dataset or table.name
         reading = drafting.draft(table, Path(path.name.removesuffix(".gz")).stem if path else "")
-    return Specification(reading.package, "The draft", reading.notes, path=path)
+    return Specification(
+        reading.package, "The draft", reading.notes, path=path, format=reading.format
+    )

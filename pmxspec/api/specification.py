@@ -45,6 +45,8 @@ class Specification:
     selected: str | None = None
     path: Path | None = None
     """The file that it was read from."""
+    format: str = "pmxspec"
+    """What the source was recognised as, such as `Define-XML 2.0`."""
 
     @classmethod
     def of(cls, *editions: Edition) -> "Specification":
@@ -82,6 +84,13 @@ class Specification:
             found = (one,)
         # A file that was edited by hand may call a library formula of which it has no copy.
         return found if self.editions else tuple(library.pinned(d, library.builtin) for d in found)
+
+    @property
+    def selection(self) -> Package:
+        """The study with only the selected dataset, if one is selected."""
+        if self.selected is None:
+            return self.package.replace(datasets=self.documents)
+        return self.package.narrowed_to(self.document)
 
     @property
     def document(self) -> Document:
@@ -209,7 +218,7 @@ def _read(
         raise ReadError(f"{source}: {error}") from None
     if reading.edition:
         return replace(Specification.of(reading.edition), source=source)
-    return Specification(reading.package, source, reading.notes, path=path)
+    return Specification(reading.package, source, reading.notes, path=path, format=reading.format)
 
 
 def _fields(columns: Mapping[str, str]) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from argparse import Namespace
 from importlib import import_module
 from unittest import mock
 
@@ -14,7 +15,7 @@ import pmxspec.document
 import pmxspec.programs.r
 import pmxspec_compat
 from jobs.checks.models import WITHHELD, Check
-from pmxspec import limits
+from pmxspec import limits, wording
 from pmxspec.builtin import examples
 from pmxspec.cli import errors
 from pmxspec.data import dataset
@@ -40,8 +41,8 @@ def run(code):
         ("import specs; it = specs.document.Document", pmxspec.document.Document, "document"),
         ("from specs.document import *; it = Document", pmxspec.document.Document, "document"),
         ("from imports.assembly import *; it = Dataset", builder.DatasetBuilder, "DatasetBuilder"),
-        ("from config.commands import CommandError as it", errors.CommandError, "CommandError"),
-        ("from config.commands import *; it = printable", errors.printable, "errors.printable"),
+        ("from config.commands import CommandError as it", pmxspec.Error, "errors.Error"),
+        ("from config.commands import *; it = printable", wording.printable, "printable"),
         ("from checks.models import Check as it", Check, "jobs.checks.models"),
         ("import importlib; it = importlib.import_module('config.limits')", limits, "limits"),
         ("import pickle; it = pickle.loads(b'cchecks.models\\nCheck\\n.')", Check, "models"),
@@ -159,3 +160,17 @@ def test_work_for_a_job_may_report_a_percentage_and_return_fields(author):
         ("failed", WITHHELD, ""),
         ("done", "True", ""),
     ]
+
+
+def test_the_helpers_of_the_commands_return_what_they_did():
+    program = run("from config.commands import CommandError, data, specification")
+    specification, spec = program["specification"], "example:popk-oral"
+    document = examples.load("popk-oral")
+    given = Namespace(spec=spec, dataset=None, encoding="", token="", column=[], data="pk.csv")
+    assert specification.load(spec) == specification.pinned(document) == document
+    assert specification.read(given).package == specification.read_whole(given).package
+    edition, package = program["data"].specified(given)
+    assert (edition.document, package) == (document, specification.load_all(spec))
+    assert program["data"].names("A, B") == ["A", "B"]
+    with pytest.raises(program["CommandError"], match="not one of the examples"):
+        specification.load("example:none")

@@ -153,9 +153,8 @@ def _of_objects(name: str, values: list[Any]) -> pl.Series:
     """A column of Python's objects. If they are of several kinds, it is text, as in a sheet."""
     kinds = {_kind(name, each) for each in set(map(type, values)) - {type(None)}}
     dtype, converted = kinds.pop() if len(kinds) == 1 else (pl.String(), _text)
-    if dtype == pl.Float64 and any(
-        isinstance(x, Integral) and abs(int(x)) >= 2**53 for x in values
-    ):
+    too_long = (abs(int(x)) >= 2**53 for x in values if isinstance(x, Integral))
+    if dtype == pl.Float64 and any(too_long):
         dtype, converted = pl.String(), _text
     try:
         return pl.Series(name, [None if x is None else converted(x) for x in values], dtype)
