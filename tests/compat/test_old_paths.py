@@ -81,7 +81,7 @@ def test_models_are_registered_once():
 def test_a_pickle_of_an_old_class_loads():
     old = pickle.dumps(errors.CommandError("No."), 0)
     error = pickle.loads(old.replace(b"pmxspec.cli.errors", b"config.commands"))
-    assert (type(error), str(error)) == (errors.CommandError, "No.")
+    assert (type(error), str(error)) == (pmxspec.Error, "No.")
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_a_pickle_of_an_old_class_loads():
         ("datasets.checking.check", pmxspec.checks.checking, "check"),
         ("specs.document.Document", pmxspec.document, "Document"),
         ("datasets.rules.delivery.Delivery", dataset, "Dataset"),
-        ("config.commands.printable", errors, "printable"),
+        ("config.commands.printable", wording, "printable"),
         ("imports.json.MAX_DEPTH", limits, "JSON_DEPTH"),
         ("checks.jobs.run", jobs.checks.jobs, "run"),
     ],
