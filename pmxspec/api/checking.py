@@ -13,6 +13,7 @@ from pmxspec.data.files import Input
 from pmxspec.data.pharmacometric import tools
 from pmxspec.data.pharmacometric.roles import chosen
 from pmxspec.readers import spec_notes
+from pmxspec.readers.reading import Notes
 
 _PART_FOR_READING = 0.3
 
@@ -96,8 +97,11 @@ def check(
     source = opened(data)
     specified = None if spec is None else read_spec(spec).for_dataset(dataset, dataset_name(source))
     waivers_file = arguments.path(waivers, "waivers") if arguments.is_path(waivers) else None
+    notes = Notes()
     with arguments.reading(waivers_file or "waivers"):
-        reasons = waiving.read(waivers_file) if waivers_file else _reasons(waivers or {})
+        reasons = (
+            waiving.read(waivers_file, encoding, notes) if waivers_file else _reasons(waivers or {})
+        )
     known = _beside(source, specified) if subjects is None else opened(subjects, "subjects")
 
     def advance(done: int, rules: int) -> None:
@@ -123,6 +127,7 @@ def check(
             draft=draft,
             progress=advance,
         )
+    found.notes += [f"In the waivers: {note}" for note in notes.all()]
     waiving.apply(reasons, found)
     report = Report.model_construct(**dict(found))
     report._inputs = paths(source, known, waivers_file, specified and specified.path)

@@ -14,10 +14,10 @@ Waivers = Mapping[tuple[str, str], str]
 """The reasons, by rule and variable. `*` stands for every variable."""
 
 
-def read(path: Path) -> Waivers:
+def read(path: Path, encoding: str, notes: Notes) -> Waivers:
     """Reads a CSV file with the columns rule, variable and reason."""
-    notes = Notes()
-    sheet = sheets.from_csv(text.decode(Source(path.name, files.content(path)), notes))
+    source = Source(path.name, files.content(path), encoding=encoding)
+    sheet = sheets.from_csv(text.decode(source, notes))
     headings = {name: name for name in ("rule", "variable", "reason")}
     if not (table := Table.find(sheet, headings, headings)):
         raise ReadError("It needs the columns rule, variable and reason.")

@@ -123,6 +123,15 @@ def test_waivers_roles_and_subjects_as_python_objects():
     assert (waived["time-falls"], waived["subject-unknown"]) == ("So", None)
 
 
+def test_a_file_of_waivers_has_the_given_encoding_or_a_note_on_the_guess(tmp_path):
+    (path := tmp_path / "w.csv").write_bytes(
+        "rule,variable,reason\ncolumn-empty,*,Пусто".encode("cp1251")
+    )
+    data = DM.with_columns(NOTE=None)
+    assert pmxspec.check(data, waivers=path, encoding="cp1251").findings[0].waiver.reason == "Пусто"
+    assert "In the waivers" in pmxspec.check(data, waivers=path).notes[0]
+
+
 def test_convert_gives_the_bytes_of_the_command():
     command = [sys.executable, "-m", "config.cli", "convert", SPEC, "--to", "sas", "-o", "-"]
     export = pmxspec.convert(SPEC, "SAS")
