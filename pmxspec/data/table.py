@@ -24,6 +24,8 @@ class Column:
     display_format: str = ""
     unit: str = ""
     """From a row of units, a heading, an attribute or the column's type."""
+    zone: str = ""
+    """The time zone on whose clock its dates and times were read, if it has one."""
 
     @property
     def stated_unit(self) -> str:
@@ -57,6 +59,8 @@ class Table:
     """By column, a number as it was written, if it was read although NM-TRAN could not: 0,5."""
     obstacles: list[str] = field(default_factory=list)
     """For delimited text: what NM-TRAN would stop at in the way it was saved, as “empty lines”."""
+    is_data_frame: bool = False
+    """Whether it was no file. Its types may then be what another library has guessed."""
 
     @classmethod
     def of(

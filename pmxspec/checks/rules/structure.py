@@ -8,6 +8,7 @@ import polars as pl
 
 from pmxspec.checks.rules.rule import Fault, Severity, rule
 from pmxspec.data.dataset import Dataset
+from pmxspec.data.files import cells
 from pmxspec.data.pharmacometric import headings
 from pmxspec.data.pharmacometric.tools import Tool
 from pmxspec.data.requirements import needs
@@ -55,29 +56,37 @@ def column_repeated(data: Dataset) -> Iterator[Fault]:
 
 @rule("text-in-numbers", reads=("type", "data_type"))
 def text_in_numbers(data: Dataset) -> Iterator[Fault]:
-    """A column of numbers holds no text. It is one if the specification or NONMEM says so, or if
-    the file has no types and nine in ten of its values are numbers. With fewer, it is a warning for
-    a usual covariate of pharmacometric data, and for a result such as <2 or BLQ."""
+    """A column of numbers holds no text, and nothing infinite. It is one if the specification or
+    NONMEM says so, or if nine in ten of its values are numbers in a data frame or a file without
+    types. Otherwise it is a warning for a usual covariate of pharmacometric data, and for a result
+    such as <2 or BLQ."""
     kept = data.events.kept if data.is_pharmacometric else pl.lit(True)
     known = data.variables or data.is_pharmacometric
-    needs(known or not data.table.typed, "The file states its types, and nothing says otherwise.")
+    is_declared = data.table.typed and not data.table.is_data_frame
+    needs(known or not is_declared, "The file states its types, and nothing says otherwise.")
     for key, strays in data.strays.items():
         # A file that states the wrong type is wrong as a whole.
         if not (data.table.typed and key in data.variables and data.frame[key].is_null().all()):
             counted = pl.lit(True) if key in data.variables else kept
             yield Fault(key, f"{key} is not a number.", counted & strays.is_not_null(), strays)
+    for key, values in data.frame.to_dict().items():
+        if values.dtype == pl.Float64 and (infinite := values.is_infinite()).any():
+            yield Fault(key, f"{key} is infinite.", kept & infinite)
     named = () if data.tool == Tool.NONMEM else ("id", "cmt", "analyte")
     free = {data.roles.get(role) for role in ("date", *named)}
-    for key in () if data.table.typed else data.texts:
+    for key in data.texts if data.is_pharmacometric or not is_declared else ():
         if key in data.variables or (_MAY_HOLD_TEXT.search(key) and key != "ID"):
             continue
         if headings.is_dropped(key) or key in free:
             continue
         number = pl.col(key).str.strip_chars().cast(pl.Float64, strict=False)
         if data.distinct(key).select(number.count()).item():
-            share = data.frame.select(number.count() / pl.col(key).count()).item()
-            odd = kept & pl.col(key).is_not_null() & number.is_null()
-            if share >= _MOSTLY:
+            stated = pl.col(key).is_not_null()
+            if data.table.typed:  # Where a file has no types, its reader has seen to these.
+                stated &= ~pl.col(key).str.strip_chars().is_in(list(cells.MISSING))
+            share = data.frame.select(number.count() / stated.sum()).item()
+            odd = kept & stated & number.is_null()
+            if share >= _MOSTLY and not is_declared:
                 message = f"{key} is not a number, as nearly all its other values are."
                 severity: Severity | None = None if data.is_pharmacometric else "warning"
                 yield Fault(key, message, odd, severity=severity)
