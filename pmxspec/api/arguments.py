@@ -40,6 +40,11 @@ def choice(given: object, choices: Collection[str], argument: str) -> str:
     return given.lower()
 
 
+def require_function(given: object, argument: str) -> None:
+    if not callable(given):
+        raise wrong_type(argument, "a function", given)
+
+
 def wrong_type(argument: str, wanted: str, given: object) -> UsageError:
     return UsageError(f"{argument}= must be {wanted}, and not of type {type(given).__name__}.")
 

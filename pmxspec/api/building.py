@@ -142,6 +142,10 @@ class BuiltStudy(Mapping[str, Built]):
             raise KeyError(f"{name} was not built. {found}")
         return found
 
+    def __bool__(self) -> bool:
+        """`ok`, so that `assert pmxspec.build_all(...)` cannot pass over a failure."""
+        return self.ok
+
     def __iter__(self) -> Iterator[str]:
         return (name for name, each in self.results.items() if isinstance(each, Built))
 
@@ -181,6 +185,7 @@ def build(
         progress: Is called now and then with the part that is done, from 0 to 1.
     """
     spec = read_spec(spec).for_dataset(dataset)
+    arguments.require_function(progress, "progress")
     with spec.explaining(), opened(sources, encoding) as found:
         first = _build_each(_needed(spec, found), found, lambda _: None)
         told = len(found.notes)
@@ -201,6 +206,7 @@ def build_all(
     A dataset that cannot be built is among the `failures`, and does not stop the others.
     """
     spec = read_spec(spec)
+    arguments.require_function(progress, "progress")
     with spec.explaining(), opened(sources, encoding) as found:
         each = [spec.select(document.general.dataset_name) for document in spec.documents]
         return _build_each(each, found, progress)

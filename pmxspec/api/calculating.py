@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
 
+from pmxspec import reticulate
 from pmxspec.api import arguments, notebook
 from pmxspec.api.specification import Spec, read_spec
 from pmxspec.errors import UsageError
@@ -88,6 +89,8 @@ def calc(
 def _typed(name: str, value: object) -> str:
     """A value as it would be typed on the command line."""
     if isinstance(value, str):
+        if value == "NA" and reticulate.is_running():
+            raise UsageError(f"{name}= may be R's NA. Give NULL for it, or \"'NA'\" for the text.")
         return value
     if value is None or type(value).__name__ == "NAType":  # That is pandas'.
         return "."
@@ -95,7 +98,7 @@ def _typed(name: str, value: object) -> str:
         raise arguments.wrong_type(name, "one number, a text or None", value)
     if (text := repr(float(value))).endswith("inf"):
         raise UsageError(f"{name}= is infinite.")
-    return "." if text == "nan" else text.removesuffix(".0")
+    return "." if text == "nan" or value == reticulate.MISSING_INTEGER else text.removesuffix(".0")
 
 
 def _result(formulas: Library, text: str, given: dict[str, str]) -> Value:

@@ -12,10 +12,12 @@ from pmxspec.checks import waivers as waiving
 from pmxspec.data.files import Input
 from pmxspec.data.pharmacometric import tools
 from pmxspec.data.pharmacometric.roles import chosen
+from pmxspec.errors import UsageError
 from pmxspec.readers import spec_notes
 from pmxspec.readers.reading import Notes
 
 _PART_FOR_READING = 0.3
+_TEXT = ("", ".txt", ".text", ".log")
 
 
 class Report(stored.Report):
@@ -39,7 +41,10 @@ class Report(stored.Report):
 
     def save(self, path: arguments.PathLike, format: str = "") -> Path:
         """Saves the report. Unless it is given, the format goes by the file's ending."""
-        content = self.render(format or format_of(arguments.path(path, "path")))
+        target = arguments.path(path, "path")
+        if not format and format_of(target) == "text" and target.suffix.lower() not in _TEXT:
+            raise UsageError(f"{path} must end in .txt, .json, .html or .xlsx, or give format=.")
+        content = self.render(format or format_of(target))
         return saving.save(path, content, self._inputs)
 
     def __bool__(self) -> bool:
@@ -63,7 +68,7 @@ def check(
     *,
     dataset: str | None = None,
     subjects: Data | None = None,
-    waivers: arguments.PathLike | waiving.Waivers | None = None,
+    waivers: arguments.PathLike | Mapping[str, str] | None = None,
     roles: Mapping[str, str | None] | None = None,
     baseline: arguments.Names = (),
     tool: str = "",
@@ -82,7 +87,7 @@ def check(
         spec: The specification. Without one, only the rules that need none are run.
         dataset: Which of its datasets this is. By default, the one that the file is named after.
         subjects: The study's ADSL or DM. By default, the one beside the file, if `spec` has one.
-        waivers: The reasons by rule and variable, or a CSV file with rule, variable and reason.
+        waivers: The reason for each `"rule VARIABLE"` or whole `"rule"`, or a CSV file of them.
         roles: The column of each role that is not found by its name, as `{"time": "HOUR"}`.
         baseline: More covariates that must not change within a subject.
         tool: The program that the data is for, if it is not to be detected.
@@ -95,13 +100,12 @@ def check(
         progress: Is called now and then with the part that is done, from 0 to 1.
     """
     source = opened(data)
+    arguments.require_function(progress, "progress")
     specified = None if spec is None else read_spec(spec).for_dataset(dataset, dataset_name(source))
     waivers_file = arguments.path(waivers, "waivers") if arguments.is_path(waivers) else None
     notes = Notes()
     with arguments.reading(waivers_file or "waivers"):
-        reasons = (
-            waiving.read(waivers_file, encoding, notes) if waivers_file else _reasons(waivers or {})
-        )
+        reasons = waiving.read(waivers_file, encoding, notes) if waivers_file else _reasons(waivers)
     known = _beside(source, specified) if subjects is None else opened(subjects, "subjects")
 
     def advance(done: int, rules: int) -> None:
@@ -148,15 +152,15 @@ def format_of(path: Path) -> str:
 
 
 def _reasons(waivers: object) -> waiving.Waivers:
-    if not isinstance(waivers, Mapping) or not all(
-        isinstance(key, tuple) and len(key) == 2 for key in waivers
-    ):
-        wanted = "a path, or a dictionary of reasons by (rule, variable)"
-        raise arguments.wrong_type("waivers", wanted, waivers)
-    return dict(
-        waiving.entry(str(rule), str(variable), reason or "", f"{rule} {variable}".strip())
-        for (rule, variable), reason in waivers.items()
-    )
+    if not isinstance(waivers, Mapping | None):
+        raise arguments.wrong_type("waivers", "a path or a dictionary", waivers)
+    found = []
+    for key, reason in (waivers or {}).items():
+        if not (isinstance(key, str) and isinstance(reason, str)):
+            raise UsageError("waivers= must be written as in {'codelist SEX': 'The reason'}.")
+        rule, _, variable = key.strip().partition(" ")
+        found.append(waiving.entry(rule, variable.strip() or "*", reason, f"“{key}”"))
+    return dict(found)
 
 
 def _besides_findings(spec: Specification) -> list[str]:

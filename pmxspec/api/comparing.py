@@ -102,7 +102,15 @@ def _read(inputs: list[Input], hints: list[Hints]) -> list[Table]:
     for side, other in ((0, 1), (1, 0)):
         if tables[other].typed and not tables[side].typed:
             tables[side] = read(side, tables[other])
+        timed = _of_kind(tables[other], "datetime") & _of_kind(tables[side], "date")
+        if timed and tables[side].format == "pandas":  # It cannot tell a date from midnight.
+            hints[side] = replace(hints[side], datetimes=timed)
+            tables[side] = read(side)
     return tables
+
+
+def _of_kind(table: Table, kind: datetimes.Kind) -> set[str]:
+    return {key for key, c in table.columns.items() if datetimes.kind_of(c.display_format) == kind}
 
 
 def _like(hints: Hints, table: Table) -> Hints:

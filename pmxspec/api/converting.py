@@ -13,26 +13,35 @@ class Export(bytes):
     """The content of a file: plain bytes, which also know what their format could not hold."""
 
     format: Format
-    warnings: list[str]
-    """Each repair that the format called for, and each conflict between datasets."""
     spec: Specification
+    repairs: list[str]
+    """Each change that the format called for, and each conflict between datasets."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """The reader's warnings, the `repairs`, and each error in the specification."""
+        errors = (each for each in self.spec.findings if each.severity == "error")
+        faults = (f"{each.dataset} › {each.place}: {each.message}" for each in errors)
+        return [*self.spec.warnings, *self.repairs, *faults]
 
     def save(self, path: arguments.PathLike) -> Path:
+        ending, own = arguments.path(path, "path").suffix.lower()[1:], self.format.extension
+        if ending != own.lower() and ending in (f.extension.lower() for f in FORMATS.values()):
+            raise UsageError(f"{path} would hold {self.format.title}. Let its name end in .{own}.")
         return saving.save(path, self, filter(None, [self.spec.path]))
 
+    def __str__(self) -> str:
+        return notebook.summary(self._summary, self.warnings)
+
     def _repr_html_(self) -> str:
-        return notebook.html("summary", summary=self._summary, warnings=self._all_warnings)
+        return notebook.html("summary", summary=self._summary, warnings=self.warnings)
 
     def _repr_pretty_(self, printer: notebook.Printer, cycle: bool) -> None:
-        printer.text(notebook.summary(self._summary, self._all_warnings))
+        printer.text(str(self))
 
     @property
     def _summary(self) -> str:
         return f"{self.format.title}, {len(self):,} bytes"
-
-    @property
-    def _all_warnings(self) -> list[str]:
-        return [*self.spec.warnings, *self.warnings]
 
 
 def convert(spec: Spec, to: str, *, dataset: str | None = None) -> Export:
@@ -48,7 +57,7 @@ def convert(spec: Spec, to: str, *, dataset: str | None = None) -> Export:
     with spec.explaining():
         written = _rendered(spec, format_)
     export = Export(written.content)
-    export.format, export.warnings, export.spec = format_, list(written.warnings), spec
+    export.format, export.repairs, export.spec = format_, list(written.warnings), spec
     return export
 
 

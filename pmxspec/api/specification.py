@@ -19,6 +19,7 @@ from pmxspec.readers.reading import Note, Reading
 from pmxspec.readers.tables import plain
 
 _BUILT_IN = {"template": "pmxspec.builtin.templates", "example": "pmxspec.builtin.examples"}
+_OF_DATA = (".xpt", ".sas7bdat", ".parquet", ".rds", ".rda", ".rdata", ".ndjson", ".dsjc")
 _AN_EXAMPLE = "columns={'Field': 'name'}"
 
 
@@ -215,10 +216,16 @@ def _read(
     except ColumnsNeeded as error:
         raise ColumnsNeeded(f"{source}: {error} For example: {_AN_EXAMPLE}.") from None
     except (LookupError, ReadError) as error:
-        raise ReadError(f"{source}: {error}") from None
+        raise ReadError(f"{source}: {_if_it_is_data(path) or error}") from None
     if reading.edition:
         return replace(Specification.of(reading.edition), source=source)
     return Specification(reading.package, source, reading.notes, path=path, format=reading.format)
+
+
+def _if_it_is_data(path: Path | None) -> str:
+    """The arguments may have been given in the wrong order."""
+    is_data = path and path.suffix.lower() in _OF_DATA and path.is_file()
+    return "This is data, and not a specification. draft makes one from it." if is_data else ""
 
 
 def _fields(columns: Mapping[str, str]) -> dict[str, str]:

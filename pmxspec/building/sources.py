@@ -38,6 +38,8 @@ class Sources:
         for _, (name, path) in sorted(chosen.items()):
             self.files[_source_of(name)].append((name, path))
         self._are_files = True
+        self._zone: tuple[str, str] | None = None
+        """The first time zone that was read, and where."""
         self.encoding, self.notes = encoding, list[str]()
         self.built: dict[str, pl.DataFrame] = {}
         """Datasets of the same study, which stand in for files."""
@@ -108,6 +110,7 @@ class Sources:
             for twice in (column for column in columns if written[column] > 1):
                 raise ReadError(f"{name} has two columns named {twice}.")
             parts.append(_typed(name, table.frame, columns, units or {}))
+            self._check_times(name, table, columns)
             subject = f"With {name}, the files of {source} have"
             sizes.check_shape(sum(each.height for each in parts), parts[0].width, subject)
         if len(parts) > 1:
@@ -125,6 +128,22 @@ class Sources:
         for source, own in studies.items():
             lacking = (name for key, name in pooled.items() if key not in own)
             self.notes += [f"The study of {name} has no {source} of its own." for name in lacking]
+
+    def _check_times(self, name: str, table: Table, read: Iterable[str]) -> None:
+        """Steps calculate with clock times and plain numbers, and know no zones or durations."""
+        for key in read:
+            column = table.columns[key]
+            if column.unit == "s" and table.typed and not column.display_format:
+                self.notes.append(f"{name}: {key} is read as a number of seconds.")
+            if not column.zone:
+                continue
+            zone, first = self._zone = self._zone or (column.zone, f"{key} of {name}")
+            if column.zone != zone:
+                raise ReadError(
+                    f"{key} of {name} is in the time zone {column.zone}, and {first} in {zone}. "
+                    "Convert them to one zone."
+                )
+            self.notes.append(f"{name}: {key} is read as the time on a clock in {zone}.")
 
     def _table(self, name: str, path: Input, texts: frozenset[str]) -> Table:
         if (path, texts) not in self._tables:

@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> int:
 def _report(spec: pmxspec.Specification, export: pmxspec.Export, *, verbose: bool) -> Iterator[str]:
     """Every note, all that was not understood and every repair, then the first findings."""
     in_full = [*(note.in_full() for note in spec.notes), *spec_notes.warnings(spec.documents)]
-    for warning in (*(in_full if verbose else spec.warnings), *export.warnings):
+    for warning in (*(in_full if verbose else spec.warnings), *export.repairs):
         yield f"warning: {warning}"
     shown = spec.findings if verbose else spec.findings[:_FINDINGS_SHOWN]
     for finding in shown:

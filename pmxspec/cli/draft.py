@@ -28,5 +28,5 @@ def run(arguments: Namespace) -> int:
         with prefixed(f"cannot write {FORMATS[arguments.to].title}", pmxspec.RenderError):
             export = pmxspec.convert(spec, arguments.to)
     output.write(arguments.output, export, [spec.path])
-    warn([*spec.warnings, *export.warnings])
+    warn([*spec.warnings, *export.repairs])
     return 0

@@ -112,6 +112,7 @@ def _of_columns(first: Table, second: Table, shared: list[str]) -> Iterator[Diff
         a, b = first.columns[key], second.columns[key]
         types = ["Char" if key in table.texts else "Num" for table in (first, second)]
         stated: dict[str, Sequence[object]] = {"label": (a.label, b.label)}
+        stated["time zone"] = (a.zone or None, b.zone or None)
         if first.typed and second.typed:
             stated["type"] = types
         if types == ["Char", "Char"]:

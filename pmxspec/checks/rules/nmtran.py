@@ -35,6 +35,15 @@ def _as_it_stands(data: Dataset) -> Events:
     return events
 
 
+def _values_for_nmtran(data: Dataset) -> Events:
+    """Those of such a file, or of a data frame that is to be saved as one."""
+    if not data.table.is_data_frame:
+        return _as_it_stands(data)
+    events = _for_nonmem(data)
+    needs(data.is_tool_chosen, "A frame is taken as NM-TRAN’s input only with tool='nonmem'.")
+    return events
+
+
 def is_input(data: Dataset) -> bool:
     """Whether NM-TRAN is to read this very file."""
     try:
@@ -70,7 +79,7 @@ def file_form(data: Dataset) -> Iterator[Fault]:
 def id_ambiguous(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, an ID has at most the 14 digits that NONMEM keeps, and no two are the
     same number, as 01 and 001 are."""
-    events, key = _as_it_stands(data), data.events.key("id")
+    events, key = _values_for_nmtran(data), data.events.key("id")
     number = data.number(key)
     message = f"{key} has more than the {ID_DIGITS} digits that NONMEM keeps of an ID."
     yield Fault(key, message, events.kept & (number.abs() >= 10**ID_DIGITS))
@@ -84,7 +93,7 @@ def id_ambiguous(data: Dataset) -> Iterator[Fault]:
 def item_not_a_number(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, a data item that is specified as text holds numbers all the same, or
     clock times if it is TIME or II."""
-    events = _as_it_stands(data)
+    events = _values_for_nmtran(data)
     texts = {role: key for role in _ITEMS if (key := data.roles.get(role, "")) in data.texts}
     needs(texts, "No data item is specified as text.")
     for role, key in texts.items():
@@ -98,7 +107,7 @@ def item_not_a_number(data: Dataset) -> Iterator[Fault]:
 def id_not_a_number(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, the ID is a number. With IGNORE=@, a record that starts with a letter
     would be left out without a word."""
-    events, key = _as_it_stands(data), data.events.key("id")
+    events, key = _values_for_nmtran(data), data.events.key("id")
     if data.is_text(key):
         words = events.kept & ~events.lacks("id") & data.number(key).is_null()
         yield Fault(key, f"{key} is not a number, and NONMEM takes only numbers.", words)
@@ -132,7 +141,7 @@ def covariate_missing(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, no covariate is missing, since NONMEM reads that as 0. A covariate is
     known by its name, or by having one value on all of a subject's records. It is a note if a
     specification lets the value be missing."""
-    events = _as_it_stands(data)
+    events = _values_for_nmtran(data)
     keys = [key for key in _items(data) if key not in data.roles.values()]
     needs(keys, "The data has no covariates.")
     for key in (key for key in keys if 0 < data.frame[key].null_count() < data.frame.height):
@@ -161,7 +170,7 @@ def comma_in_text(data: Dataset) -> Iterator[Fault]:
 def blank_in_text(data: Dataset) -> Iterator[Fault]:
     """In a file for NM-TRAN, no text with a blank stands before a data item, since the blank splits
     it and shifts the items after it."""
-    events, columns = _as_it_stands(data), data.frame.columns
+    events, columns = _values_for_nmtran(data), data.frame.columns
     read = map(data.roles.get, (*_ITEMS, "id"))
     last = max(columns.index(key) for key in read if key)
     keys = [key for key in columns[:last] if data.is_text(key)]

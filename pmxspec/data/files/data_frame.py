@@ -10,6 +10,7 @@ from typing import Any
 
 import polars as pl
 
+from pmxspec import reticulate
 from pmxspec.data import sizes
 from pmxspec.data.files import typed
 from pmxspec.data.table import Hints, Table
@@ -18,8 +19,6 @@ from pmxspec.wording import counted
 
 _XPT_ZERO = 16.0**-65
 """What `pandas.read_sas` makes of a zero in a transport file."""
-_R_MISSING = -(2**31)
-"""What reticulate makes of an NA among R's integers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +42,9 @@ def wrapped(given: object) -> Frame | None:
 
 
 def read(given: Frame, hints: Hints) -> Table:
-    notes: list[str] = []
+    notes, zones = list[str](), dict[str, str]()
     if given.library == "pandas":
-        columns = list(_of_pandas(given.frame, hints, notes))
+        columns = list(_of_pandas(given.frame, hints, notes, zones))
     else:
         columns = _of_polars(given.frame)
     if not columns:
@@ -55,9 +54,16 @@ def read(given: Frame, hints: Hints) -> Table:
     if zeros:
         notes.append(f"5.4e-79, which pandas makes of a zero in XPT, is 0 in {', '.join(zeros)}.")
     if missing:
-        notes.append(f"{_R_MISSING}, which is R's NA, is missing in {', '.join(missing)}.")
-    described = [replace(column, name=column.name.strip()) for column, _ in found]
-    return Table.of(given.library, described, (values for _, values in found), notes=notes)
+        notes.append(
+            f"{reticulate.MISSING_INTEGER}, which is R's NA, is missing in {', '.join(missing)}."
+        )
+    described = [
+        replace(column, name=column.name.strip(), zone=column.zone or zones.get(column.name, ""))
+        for column, _ in found
+    ]
+    described[0] = replace(described[0], name=described[0].name.removeprefix("#"))  # NONMEM's.
+    values = (each for _, each in found)
+    return Table.of(given.library, described, values, notes=notes, is_data_frame=True)
 
 
 def _of_polars(frame: pl.DataFrame | pl.LazyFrame) -> list[pl.Series]:
@@ -75,9 +81,9 @@ def _mended(values: pl.Series, zeros: list[str], missing: list[str]) -> pl.Serie
     if values.dtype == pl.Float64 and (values == _XPT_ZERO).any():
         zeros.append(values.name)
         values = values.replace(_XPT_ZERO, 0.0)
-    elif values.dtype in (pl.Int32, pl.Int64) and (values == _R_MISSING).any():
+    elif values.dtype in (pl.Int32, pl.Int64) and (values == reticulate.MISSING_INTEGER).any():
         missing.append(values.name)
-        values = values.replace(_R_MISSING, None)
+        values = values.replace(reticulate.MISSING_INTEGER, None)
     if values.dtype == pl.Float32:  # Its 0.1 would become 0.10000000149.
         values = values.cast(pl.String).cast(pl.Float64)
     if values.dtype.is_float():
@@ -87,7 +93,9 @@ def _mended(values: pl.Series, zeros: list[str], missing: list[str]) -> pl.Serie
     return values
 
 
-def _of_pandas(frame: Any, hints: Hints, notes: list[str]) -> Iterator[pl.Series]:
+def _of_pandas(
+    frame: Any, hints: Hints, notes: list[str], zones: dict[str, str]
+) -> Iterator[pl.Series]:
     """Needs no pyarrow, which polars' own conversion does."""
     if frame.columns.nlevels > 1:
         raise ReadError("Its columns have names on several levels. Give each a single name.")
@@ -98,17 +106,21 @@ def _of_pandas(frame: Any, hints: Hints, notes: list[str]) -> Iterator[pl.Series
             notes.append(f"The index {name} was read as a column.")
             named.append((name, frame.index.get_level_values(level).to_series()))
     for name, values in (*named, *frame.items()):
+        if zone := getattr(values.dtype, "tz", None) or _arrow_zone(values):
+            zones[str(name)], values = str(zone), values.dt.tz_localize(None)
         found = _column(str(name), values)
-        if "rpytools" in sys.modules:  # Python runs within R, through reticulate.
+        if reticulate.is_running():
             _refuse_lost_na(found)
         yield _dates(found, hints, notes) if found.dtype == pl.Datetime else found
+
+
+def _arrow_zone(values: Any) -> str | None:
+    return getattr(getattr(values.dtype, "pyarrow_dtype", None), "tz", None)
 
 
 def _column(name: str, values: Any) -> pl.Series:
     import numpy as np
 
-    if getattr(values.dtype, "tz", None):
-        values = values.dt.tz_localize(None)
     if (plain := getattr(values.dtype, "numpy_dtype", None)) is not None and plain.kind == "f":
         return pl.Series(name, values.to_numpy(plain, na_value=np.nan))
     kind = values.dtype.kind if isinstance(values.dtype, np.dtype) else "O"

@@ -1,5 +1,7 @@
 """Reduces a column of any of polars' types to numbers or text."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from pmxspec.data.files import datetimes
@@ -36,9 +38,10 @@ def _moments(values: pl.Series, *, as_text: bool) -> tuple[Column, pl.Series]:
             + datetimes.DAYS_BEFORE_1970 * 864 * 10**8
         )
         kind, numbers = "datetime", _seconds(micro)
+    column = Column(values.name, zone=getattr(values.dtype, "time_zone", None) or "")
     if as_text:
-        return Column(values.name), pl.select(datetimes.texts(pl.lit(numbers), kind)).to_series()
-    return Column(values.name, display_format=datetimes.FORMATS[kind]), numbers
+        return column, pl.select(datetimes.texts(pl.lit(numbers), kind)).to_series()
+    return replace(column, display_format=datetimes.FORMATS[kind]), numbers
 
 
 def _seconds(microseconds: pl.Series) -> pl.Series:

@@ -165,3 +165,43 @@ def test_within_r_a_value_that_may_have_been_na_is_refused(values, monkeypatch):
     monkeypatch.setitem(sys.modules, "rpytools", object())
     with pytest.raises(pmxspec.ReadError, match="saveRDS"):
         pmxspec.check(pd.DataFrame({"A": values}))
+
+
+def test_within_r_calc_takes_no_text_that_may_have_been_na(monkeypatch):
+    monkeypatch.setitem(sys.modules, "rpytools", object())
+    with pytest.raises(pmxspec.UsageError, match="Give NULL"):
+        pmxspec.calc("x is missing", x="NA")
+
+
+PK = pd.DataFrame({"ID": 1, "TIME": range(11), "EVID": [1] + [0] * 10})
+PK = PK.assign(AMT=100 * PK["EVID"], DV=[None] + [5] * 10)
+
+
+@pytest.mark.parametrize(
+    ("changed", "tool", "found"),
+    [
+        ({"WT": [70] * 10 + ["unknown"]}, "", ("error", "text-in-numbers", "WT")),
+        ({"WT": [70] * 5 + ["<40"] * 6}, "", ("warning", "text-in-numbers", "WT")),
+        ({"WT": np.inf}, "", ("error", "text-in-numbers", "WT")),
+        ({"WT": [70] * 10 + [None]}, "nonmem", ("warning", "covariate-missing", "WT")),
+        ({"ID": "A"}, "nonmem", ("warning", "id-not-a-number", "ID")),
+    ],
+)
+def test_a_frame_has_the_findings_of_its_file(changed, tool, found, tmp_path):
+    (frame := PK.assign(**changed)).to_csv(path := tmp_path / "pk.csv", index=False, na_rep=".")
+    for data in (frame, path):
+        report = pmxspec.check(data, tool=tool)
+        assert [(each.severity, each.rule, each.variable) for each in report.findings] == [found]
+
+
+def test_a_covariate_with_text_in_a_file_that_has_types(tmp_path):
+    PK.assign(WT=["70"] * 10 + ["unknown"]).to_parquet(path := tmp_path / "pk.parquet")
+    (finding,) = pmxspec.check(path).findings
+    assert (finding.severity, finding.variable, finding.rows) == ("warning", "WT", [11])
+
+
+def test_a_nonmem_file_as_pandas_reads_it(tmp_path):
+    frame = PK.assign(LAB=[None] + [1.5] * 10).rename(columns={"ID": "#ID"})
+    frame.to_csv(path := tmp_path / "pk.csv", index=False, na_rep=".")
+    report = pmxspec.check(pd.read_csv(path))
+    assert (report.verdict, report.subjects) == ("No findings", 1)

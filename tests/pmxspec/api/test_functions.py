@@ -104,6 +104,7 @@ def test_a_built_dataset_is_a_source(study):
 def test_a_study_names_what_was_not_built_wherever_it_shows(study, tmp_path):
     result = pmxspec.build_all(study, {"DM": DM})
     assert (list(result), list(result.failures), result.ok) == (["ADSL", "ADX"], ["ADAE"], False)
+    assert not result
     for shown in (repr(result), result._repr_html_()):
         assert "ADAE was not built" in shown
     assert "ADAE is left out" in repr(result.save(tmp_path / "all.zip"))
@@ -118,7 +119,7 @@ def test_a_result_with_findings_is_false(built):
 
 def test_waivers_roles_and_subjects_as_python_objects():
     pk = pd.DataFrame({"USUBJID": "C", "ID": 1, "H": [2, 1], "EVID": [1, 0], "AMT": [9, 0]})
-    found = pmxspec.check(pk, roles={"time": "H"}, subjects=DM, waivers={("time-falls", "*"): "So"})
+    found = pmxspec.check(pk, roles={"time": "H"}, subjects=DM, waivers={"time-falls": "So"})
     waived = {each.rule: each.waiver and each.waiver.reason for each in found.findings}
     assert (waived["time-falls"], waived["subject-unknown"]) == ("So", None)
 
@@ -165,11 +166,49 @@ def test_the_readers_warnings_reach_each_result_and_each_error(tmp_path):
     assert "“long”" in caught.value.__notes__[0]
 
 
+def test_an_export_tells_of_errors_in_its_specification():
+    export = pmxspec.convert(copying("ADSL", "DM"), "csv")
+    assert "Record structure is required" in str(export)
+
+
+def test_data_in_the_place_of_the_specification_is_called_so(built, tmp_path):
+    with pytest.raises(pmxspec.ReadError, match="This is data, and not a specification"):
+        pmxspec.check("define.xml", built.save(tmp_path / "adppk.xpt").path)
+
+
+def test_sources_in_two_time_zones_stop_a_build(folder):
+    sources = {path.stem: pd.read_csv(path) for path in folder.iterdir()}
+    for name, column in (("ex", "EXSTDTC"), ("pc", "PCDTC")):
+        sources[name][column] = pd.to_datetime(sources[name][column]).dt.tz_localize("Asia/Tokyo")
+    said = "PC (data frame): PCDTC is read as the time on a clock in Asia/Tokyo."
+    assert said in pmxspec.build(SPEC, sources).warnings
+    sources["pc"] = pl.from_pandas(sources["pc"]).with_columns(
+        pl.col("PCDTC").dt.convert_time_zone("UTC")
+    )
+    with pytest.raises(pmxspec.ReadError, match=r"time zone Asia/Tokyo, and PCDTC .* in UTC"):
+        pmxspec.build(SPEC, sources)
+
+
+def test_a_duration_in_a_source_is_said_to_be_seconds():
+    dm = pd.DataFrame({"USUBJID": ["A"], "AGE": pd.to_timedelta([40 * 365], unit="D")})
+    result = pmxspec.build(copying("ADSL", "DM", ("AGE", {"type": "Num"})), {"DM": dm})
+    assert result.warnings == ["DM (data frame): AGE is read as a number of seconds."]
+
+
+def test_compare_tells_time_zones_apart_but_not_midnight_from_itself():
+    times = pd.DataFrame({"K": [1, 2], "T": pd.to_datetime(["2020-01-01", "2020-01-02"])})
+    assert pmxspec.compare(times, pl.from_pandas(times), "K").ok
+    later = times.assign(T=times["T"] + pd.to_timedelta([0, 8], unit="h"))
+    assert [each.count for each in pmxspec.compare(times, later, "K").differences] == [1]
+    utc, tokyo = (later.assign(T=later["T"].dt.tz_localize(z)) for z in ("UTC", "Asia/Tokyo"))
+    assert [each.kind for each in pmxspec.compare(utc, tokyo, "K").differences] == ["time zone"]
+
+
 def test_calc():
     bmi = pmxspec.calc("BMI", {"weight": 80}, height="2 m", age=3)
     assert (float(bmi), bmi.unit, bmi.unused) == (20, "kg/m2", ["age"])
     assert pmxspec.calc("a * 2", a=1e-30).value == 2e-30
-    for nothing in (None, math.nan, pd.NA):
+    for nothing in (None, math.nan, pd.NA, -(2**31)):
         assert pmxspec.calc("bmi", weight=nothing, height=170).value is None
 
 
@@ -190,8 +229,12 @@ def test_calc():
         (lambda _: pmxspec.check(DM, tool="sas"), "Usage", "tool= must be one of nonmem"),
         (lambda _: pmxspec.check(DM, roles=["time=H"]), "Usage", "must be a dictionary"),
         (lambda _: pmxspec.check(DM, roles={"tim": "H"}), "Read", "is no role"),
-        (lambda _: pmxspec.check(DM, waivers={"range": "So"}), "Usage", r"by \(rule, variable\)"),
-        (lambda _: pmxspec.check(DM, waivers={("range", "A"): ""}), "Read", "and a reason"),
+        (lambda _: pmxspec.check(DM, waivers={"range": {}}), "Usage", "must be written as"),
+        (lambda _: pmxspec.check(DM, waivers={"range A": ""}), "Read", "and a reason"),
+        (lambda _: pmxspec.check(DM, waivers=pd.DataFrame()), "Usage", "not of type DataFrame"),
+        (lambda _: pmxspec.check(DM, progress=True), "Usage", "must be a function"),
+        (lambda _: pmxspec.check(DM).save("a.pdf"), "Usage", "must end in .txt"),
+        (lambda _: pmxspec.convert(SPEC, "csv").save("a.pdf"), "Usage", "end in .csv"),
         (lambda _: pmxspec.check(DM).save("absent/a.html"), "Save", "cannot write absent"),
         (lambda _: pmxspec.build(SPEC, DM), "Usage", "the name of its source"),
         (lambda _: pmxspec.build(SPEC, {"dm": DM, "DM": DM}), "Usage", "has DM twice"),
