@@ -453,6 +453,8 @@ _CHANGED = {parent for path in (*MODULES, *NAMES) for parent in _parents(path)}
 """Old modules that held something which is elsewhere now."""
 _KEPT = {name for name in _CHANGED if not _new_module(name)}
 """Those of them that are still in their place, such as `specs`."""
+_SHARED = object()
+"""Marks the spec of a user's folder that has an old package's name."""
 _adapted: dict[tuple[str, int], tuple[object, object]] = {}
 """Each object that was given to an adapter, and what the adapter made of it."""
 _replaced: dict[str, list[object]] = {}
@@ -474,10 +476,13 @@ class _Finder:
                 spec.loader.create_module = lambda _: _OldModule(name)
             return spec
         new = _new_module(name)
-        if not new or _holds_python(self._find_elsewhere(name, path)) or not _exists(new):
+        other = self._find_elsewhere(name, path) if new else None
+        if not new or (other and other.loader) or not _exists(new):
             return None
         from importlib.machinery import ModuleSpec
 
+        if other and _holds_python(other):
+            return _shared(other)
         return ModuleSpec(name, self, is_package=name in _CHANGED)  # type: ignore[arg-type]
 
     def _find_elsewhere(self, name: str, path: Sequence[str] | None) -> ModuleSpec | None:
@@ -491,7 +496,8 @@ class _Finder:
     def exec_module(self, module: ModuleType) -> None:
         """A plain module that only moved is the new module itself. Any other forwards to it."""
         old = module.__name__
-        _warn(old, _new_module(old))
+        was_split = old in ("datasets", "shells")
+        _warn(old, "the parts of pmxspec" if was_split else _new_module(old))
         new = _import(_new_module(old))
         if old in _CHANGED or hasattr(new, "__path__"):
             module.__path__, module.__doc__ = [], new.__doc__
@@ -541,7 +547,8 @@ class _OldModule(ModuleType):
 
 def _moved_to(module: ModuleType) -> ModuleType | None:
     new = _new_module(module.__name__)
-    return _import(new) if new else None
+    is_shared = getattr(vars(module).get("__spec__"), "loader_state", None) is _SHARED
+    return _import(new) if new and not is_shared else None
 
 
 def _names_in(module: str) -> list[str]:
@@ -591,10 +598,18 @@ def _is_ours(spec: ModuleSpec | None) -> bool:
     return os.path.isfile(f"{folder}/{__name__}.py")
 
 
-def _holds_python(spec: ModuleSpec | None) -> bool:
+def _shared(spec: Any) -> ModuleSpec:
+    """A user's folder of scripts stays their package, and gains the old modules that it lacks."""
+    from importlib.machinery import NamespaceLoader
+
+    spec.loader = NamespaceLoader(spec.name, spec.submodule_search_locations, lambda *_: spec)
+    spec.loader.create_module = lambda _: _OldModule(spec.name)
+    spec.loader_state = _SHARED
+    return spec
+
+
+def _holds_python(spec: ModuleSpec) -> bool:
     """Python takes any folder for a package, even one with nothing but data or `__pycache__`."""
-    if spec is None or spec.loader:
-        return spec is not None
     from importlib.machinery import EXTENSION_SUFFIXES
     from itertools import islice
 

@@ -62,8 +62,14 @@ class StagedFiles:
     def fetch(self, parcel: UUID, part: str, sha256: str, folder: Path) -> Path:
         """Copies a file into a local folder, and verifies its checksum."""
         with storage.explained("read from"), (folder / part).open("w+b") as copy:
-            with default_storage.open(self.name(parcel, part)) as stored:
-                shutil.copyfileobj(stored, copy)
+            try:
+                with default_storage.open(self.name(parcel, part)) as stored:
+                    shutil.copyfileobj(stored, copy)
+            except FileNotFoundError:
+                raise storage.StorageFailed(
+                    "The file is no longer in storage, as after a restore: a backup holds no "
+                    "subjects’ data. Start again with the data."
+                ) from None
             copy.seek(0)
             if hashlib.file_digest(copy, "sha256").hexdigest() != sha256:
                 raise storage.StorageFailed("The stored file no longer matches its checksum.")

@@ -34,13 +34,19 @@ class SeveralFiles(forms.FileInput):
 
 
 class FilesField(forms.FileField):
-    """A form field for several uploaded files, at most `MAX_COMPANIONS`."""
+    """A form field for several uploaded files, of which none may be empty."""
 
     widget = SeveralFiles
 
+    def __init__(self, *, most: int | None = MAX_COMPANIONS, **options: Any) -> None:
+        super().__init__(**options)
+        self.most = most
+
     def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
-        if len(data or ()) > MAX_COMPANIONS:
-            raise forms.ValidationError(f"Choose at most {MAX_COMPANIONS} files.")
+        if self.most and len(data or ()) > self.most:
+            raise forms.ValidationError(f"Choose at most {self.most} files.")
+        for empty in (each for each in data or () if not each.size):
+            raise forms.ValidationError(f"{empty.name} is empty.")
         return [super(FilesField, self).clean(each, initial) for each in data or ()]
 
 

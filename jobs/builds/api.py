@@ -113,6 +113,11 @@ class ProductOut(Schema):
         return Build.Status.FAILED if product.failure else product.build.status
 
     @staticmethod
+    def resolve_failure(product: Product) -> str:
+        has_failed = product.build.status == Build.Status.FAILED
+        return product.failure or "The whole build failed. Its outcome says why." * has_failed
+
+    @staticmethod
     def resolve_verdict(product: Product) -> str | None:
         return product.report().verdict if product.checked else None
 

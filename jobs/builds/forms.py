@@ -8,7 +8,7 @@ from django import forms
 from django.conf import settings
 from django.core.files import File
 
-from imports.uploads.forms import ENCODINGS
+from imports.uploads.forms import ENCODINGS, FilesField
 from jobs.builds.actions import Order
 from jobs.builds.models import FORMATS, RESULTS
 from pmxspec.building import runner, simulated
@@ -26,22 +26,11 @@ def needed_sources(documents: Sequence[Document]) -> list[str]:
     return sorted(needed - {each.general.dataset_name.upper() for each in documents})
 
 
-class _Files(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class _FilesField(forms.FileField):
-    widget = _Files
-
-    def clean(self, data: Any, initial: Any = None) -> list[File]:
-        return [forms.FileField.clean(self, each) for each in data]
-
-
 class BuildForm(forms.Form):
     """The sources and options of a build."""
 
     version = forms.ChoiceField()
-    sources = _FilesField(label="Sources", required=False)
+    sources = FilesField(label="Sources", most=None, required=False)
     simulated = forms.BooleanField(label="Use the simulated study instead", required=False)
     endings = forms.MultipleChoiceField(
         label="Write",

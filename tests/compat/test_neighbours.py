@@ -39,16 +39,31 @@ def test_an_old_path_works_as_a_first_line_without_django_and_beside_folders_of_
 
 
 def test_another_package_of_the_same_name_wins_and_gains_nothing(tmp_path):
-    theirs = ["datasets/__init__.py", "checks.py", "specs/__init__.py", "shells/zsh/run.py"]
+    theirs = ["datasets/__init__.py", "checks.py", "specs/__init__.py"]
     code = """
-import checks, config, datasets, shells.zsh.run, specs
+import checks, config, datasets, specs
 from importlib.util import find_spec
-assert all(each.THEIRS for each in (checks, config, datasets, shells.zsh.run, specs))
-for old in ("datasets.checking", "specs.document", "shells.grid", "config.limits"):
+assert all(each.THEIRS for each in (checks, config, datasets, specs))
+for old in ("datasets.checking", "specs.document", "config.limits"):
     package, name = old.split(".")
     assert not find_spec(old) and not hasattr(globals()[package], name), old
 """
     assert python(tmp_path, code, [*theirs, "config/__init__.py"]).stderr == ""
+
+
+def test_a_plain_folder_of_scripts_keeps_working_beside_the_old_modules(tmp_path):
+    theirs = ["datasets/helpers.py", "datasets/table.py", "shells/zsh/run.py", "jobs/run.py"]
+    code = """
+import datasets.table, jobs.run, shells.zsh.run
+from datasets import helpers
+assert all(each.THEIRS for each in (helpers, datasets.table, jobs.run, shells.zsh.run))
+from datasets import checking
+import jobs.subprocesses, shells.grid
+print(checking.__name__, shells.grid.__name__)
+"""
+    assert (
+        python(tmp_path, code, theirs).stdout == "pmxspec.checks.checking pmxspec.displays.grid\n"
+    )
 
 
 def test_what_git_leaves_of_a_moved_package_does_not_hide_it(tmp_path):

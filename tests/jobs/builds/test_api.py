@@ -201,7 +201,7 @@ def test_bad_requests_are_explained_and_nothing_is_kept(call, adsl, author, sett
         ({"simulated": True}, 422, "The simulated study has no SUPPDM."),
         ({"sources": [csv("dm"), csv("dm")]}, 422, "Two files are called dm.csv"),
         ({"sources": ContentFile(b"x", "dm.pdf")}, 422, "dm.pdf is not XPT"),
-        ({"sources": ContentFile(b"", "dm.csv")}, 422, "is empty"),
+        ({"sources": ContentFile(b"", "dm.csv")}, 422, "dm.csv is empty"),
         ({"sources": ContentFile(bytes(2**20 + 1), "dm.csv")}, 409, "The limit is 1 MB"),
         ({"sources": ContentFile(bytes(11 * 2**20), "dm.csv")}, 413, "The limit here is 1 MB"),
         ({"sources": [ContentFile(b"x", f"{n}.csv") for n in range(101)]}, 400, "number of files"),
@@ -223,6 +223,7 @@ def test_a_failure_is_told_to_its_owner(call, build):
     at = build(ContentFile(b"x", "a.zip"))
     assert "a.zip cannot be unpacked" in call(f"GET {at}")["outcome"]
     assert [each["status"] for each in call(f"GET {at}/products")["items"]] == ["failed"]
+    assert "Its outcome says why" in call(f"GET {at}/products")["items"][0]["failure"]
     assert "made nothing" in call(f"GET {at}/zip", status=404)["detail"]
 
 

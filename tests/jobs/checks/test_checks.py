@@ -256,3 +256,10 @@ def test_the_sheet_and_the_tool_can_be_chosen(author, as_user, run_tasks):
     run_tasks()
     report = Check.objects.get().report()
     assert (report.rows, report.coverage.observations, report.findings) == (1, 1, [])
+
+
+def test_a_check_whose_data_is_gone_as_after_a_restore_says_what_to_do(author, run_tasks, tmp_path):
+    start(author)
+    kept(tmp_path)[0].unlink()
+    run_tasks()
+    assert "Start again with the data" in Check.objects.get().outcome

@@ -4,11 +4,14 @@ Rows 1 to 17 of ADPPK are the first subject's, with doses in 2, 14 and 17.
 """
 
 from dataclasses import replace
+from importlib import import_module
+from pkgutil import iter_modules
 
 import polars as pl
 import pytest
 
 from pmxspec.checks import rules
+from pmxspec.checks.rules.rule import Rule
 from pmxspec.data import files
 from pmxspec.data.dataset import Dataset
 from pmxspec.data.table import Column, Hints, Table
@@ -380,3 +383,11 @@ def test_a_unit_that_the_file_states_is_the_specified_one(adppk, delivery):
     data.table.columns["HTBL"] = Column("HTBL", unit="in")
     data.table.columns["AGE"] = Column("AGE", "Age[YEARS]")
     assert found("variable-unit", data) == [("WTBL", []), ("HTBL", [])]
+
+
+def test_every_rule_that_is_written_is_registered():
+    modules = (
+        import_module(each.name) for each in iter_modules(rules.__path__, f"{rules.__name__}.")
+    )
+    written = {each.id for m in modules for each in vars(m).values() if isinstance(each, Rule)}
+    assert written == rules.RULES.keys()
