@@ -37,7 +37,7 @@ def job(request, author, monkeypatch):
 
     def begin(work=None):
         if work:
-            monkeypatch.setattr(f"{request.param}s.computing.{request.param}", work)
+            monkeypatch.setattr(f"jobs.{request.param}s.in_subprocess.{request.param}", work)
         if request.param == "check":
             return start(author)
         return started_build(author, drafted(author, ADSL), csv("dm"))
