@@ -27,7 +27,7 @@ def test_import_edit_and_export(open_page, author, admin, check):
 
     click(page, "ADVS", "link")
     click(page, "Continue editing")
-    page.wait_for_url("**/edit/")  # Keys do nothing until its script has loaded.
+    page.wait_for_url("**/draft/")  # Keys do nothing until the editor’s script has loaded.
     page.get_by_role("link", name="Dataset structure").click()
     panel = page.locator("#panel")
     cell(page, "variables.aval.name").press("Control+Enter")
