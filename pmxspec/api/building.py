@@ -18,7 +18,7 @@ from pmxspec.building import conforming, runner, self_check
 from pmxspec.building.runner import Progress
 from pmxspec.building.sources import Sources
 from pmxspec.data import tabular
-from pmxspec.errors import Error
+from pmxspec.errors import Error, UsageError
 from pmxspec.wording import counted
 from pmxspec.writers.errors import RenderError
 
@@ -94,6 +94,10 @@ class Built(runner.Built):
         return notebook.html("built", built=self, rows=tabular.preview(self.data, _ROWS_SHOWN))
 
 
+class _NotBuilt(UsageError, KeyError):
+    """A dataset is asked for that the result does not hold."""
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class BuiltStudy(Mapping[str, Built]):
     """The datasets of a study by their names, in the order in which they were built."""
@@ -138,8 +142,9 @@ class BuiltStudy(Mapping[str, Built]):
         return Written(target, _once(found), left_out)
 
     def __getitem__(self, name: str) -> Built:
-        if isinstance(found := self.results[name.upper()], str):
-            raise KeyError(f"{name} was not built. {found}")
+        found = self.results.get(str(name).upper(), f"The study has {', '.join(self.results)}.")
+        if isinstance(found, str):
+            raise _NotBuilt(f"{name} was not built. {found}")
         return found
 
     def __bool__(self) -> bool:
@@ -205,7 +210,8 @@ def build_all(
 
     A dataset that cannot be built is among the `failures`, and does not stop the others.
     """
-    spec = read_spec(spec)
+    if not (spec := read_spec(spec)).documents:
+        raise UsageError(f"{spec.source} describes no dataset.")
     arguments.require_function(progress, "progress")
     with spec.explaining(), opened(sources, encoding) as found:
         each = [spec.select(document.general.dataset_name) for document in spec.documents]

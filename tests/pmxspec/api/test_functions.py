@@ -105,6 +105,9 @@ def test_a_study_names_what_was_not_built_wherever_it_shows(study, tmp_path):
     result = pmxspec.build_all(study, {"DM": DM})
     assert (list(result), list(result.failures), result.ok) == (["ADSL", "ADX"], ["ADAE"], False)
     assert not result
+    assert "ADAE" not in result
+    with pytest.raises(pmxspec.Error, match=r"ADAE was not built.*AE"):
+        result["ADAE"]
     for shown in (repr(result), result._repr_html_()):
         assert "ADAE was not built" in shown
     assert "ADAE is left out" in repr(result.save(tmp_path / "all.zip"))
@@ -236,6 +239,7 @@ def test_calc():
         (lambda _: pmxspec.check(DM).save("a.pdf"), "Usage", "must end in .txt"),
         (lambda _: pmxspec.convert(SPEC, "csv").save("a.pdf"), "Usage", "end in .csv"),
         (lambda _: pmxspec.check(DM).save("absent/a.html"), "Save", "cannot write absent"),
+        (lambda _: pmxspec.build_all(pmxspec.Specification(Package()), {}), "Usage", "no dataset"),
         (lambda _: pmxspec.build(SPEC, DM), "Usage", "the name of its source"),
         (lambda _: pmxspec.build(SPEC, {"dm": DM, "DM": DM}), "Usage", "has DM twice"),
         (lambda _: pmxspec.build(SPEC, {"PC": DM}), "Read", r"PC \(data frame\) has no column"),
