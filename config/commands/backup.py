@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> int:
     ):
         from config.backup import archive
 
-        manifest, faults = archive.write(file, shown.retitle)
+        manifest, faults = archive.write(file, shown.start)
     rows = sum(table.rows for table in manifest.tables.values())
     print(
         f"{target} holds {rows:,} rows and {len(manifest.sha256) - len(manifest.tables):,} files."

@@ -24,8 +24,8 @@ def run(arguments: Namespace) -> int:
 
         site.prepare(environment.data_dir())
         with progress.shown("Restoring") as shown:
-            manifest = restoring.restore(path, shown.retitle)
-            shown.retitle("Bringing the site up to date")
+            manifest = restoring.restore(path, shown.start)
+            shown.start("Bringing the site up to date")
             installation.upgrade()
         print(f"Restored the site as it was at {manifest.made_at:%Y-%m-%d %H:%M:%S %Z}.")
         return verify.report()

@@ -31,7 +31,7 @@ def report(head: str = "") -> int:
     from config.backup import verification
 
     with progress.shown("Verifying") as shown:
-        verdict = verification.verify(head, shown.retitle)
+        verdict = verification.verify(head, shown.start)
     for fault in verdict.faults:
         print(printable(fault))
     for note in verdict.notes:

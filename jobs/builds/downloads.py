@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from django.http import FileResponse, Http404, HttpResponse
 
 from jobs.builds.models import Build, Product
+from jobs.checks.views import report_download
 from pmxspec.checks import reports
 from specs.views.browsing import download
 
@@ -21,8 +22,7 @@ def data_file(product: Product, ending: str) -> HttpResponse:
 def report_file(product: Product, format_: str) -> HttpResponse:
     if not product.checked:
         raise Http404(f"There is no such report. {_why_absent(product.build)}".strip())
-    name = product.file_name(f"_check.{format_.replace('text', 'txt')}")
-    return download(reports.render(product.report(), format_), name, reports.MEDIA_TYPES[format_])
+    return report_download(product.report(), product.file_name("_check"), format_)
 
 
 def zip_file(build: Build) -> FileResponse:

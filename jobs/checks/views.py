@@ -18,7 +18,7 @@ from jobs.checks import actions, jobs
 from jobs.checks.forms import CheckForm, RolesForm
 from jobs.checks.models import Check
 from pmxspec.checks import reports, rules
-from pmxspec.checks.report import Finding
+from pmxspec.checks.report import Finding, Report
 from pmxspec.checks.reports import html
 from pmxspec.document import canonical
 from pmxspec.readers.errors import ReadError
@@ -90,9 +90,13 @@ def download(request: SignedInRequest, key: int, format_key: str) -> HttpRespons
 def report_file(check: Check, format_: str) -> HttpResponse:
     if format_ not in reports.MEDIA_TYPES or check.status != Check.Status.DONE:
         raise Http404("There is no such report.")
-    name = f"{PurePath(check.file_name).stem}-check-{check.pk}.{format_.replace('text', 'txt')}"
-    content = reports.render(check.report(), format_)
-    return browsing.download(content, name, reports.MEDIA_TYPES[format_])
+    stem = f"{PurePath(check.file_name).stem}-check-{check.pk}"
+    return report_download(check.report(), stem, format_)
+
+
+def report_download(report: Report, stem: str, format_: str) -> HttpResponse:
+    name = f"{stem}.{format_.replace('text', 'txt')}"
+    return browsing.download(reports.render(report, format_), name, reports.MEDIA_TYPES[format_])
 
 
 @require_POST

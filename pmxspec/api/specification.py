@@ -71,7 +71,7 @@ class Specification:
         """Selects `dataset`, or else the only one, or else the `likely` one, or says why not."""
         if dataset is not None:
             return self.select(dataset)
-        if len(self.documents) == 1:
+        if self.selected is not None or len(self.package.datasets) == 1:
             return self
         if likely and self.package.find(likely):
             return self.select(likely)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import pmxspec
+from pmxspec.api.data import dataset_name
 from pmxspec.api.sources import SIMULATED
 from pmxspec.api.writing import ending_of
 from pmxspec.building import conforming
@@ -33,7 +34,7 @@ def run(arguments: Namespace) -> int:
     name = arguments.output
     is_zip, spec = ending_of(name, _ENDINGS) == ".zip", specification.read(arguments)
     if not is_zip:
-        spec = spec.for_dataset(arguments.dataset, Path(name).name.partition(".")[0])
+        spec = spec.for_dataset(arguments.dataset, dataset_name(Path(name)))
     warn(spec.sourced_warnings)  # First, since they may be why nothing can be built.
     with (
         prefixed(f"cannot build {name}", pmxspec.ReadError, pmxspec.RenderError),

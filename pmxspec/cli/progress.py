@@ -27,9 +27,6 @@ class Progress:
     def __call__(self, part: float) -> None:
         self._part = part
 
-    def retitle(self, title: str) -> None:
-        self.title = title
-
     def line(self, width: int) -> str:
         percent = "" if self._part is None else f" {self._part:.0%},"
         state = f":{percent} {time.monotonic() - self._started:.0f} s"
