@@ -46,7 +46,7 @@ def read(given: Frame, hints: Hints) -> Table:
     if given.library == "pandas":
         columns = list(_of_pandas(given.frame, hints, notes, zones))
     else:
-        columns = _of_polars(given.frame)
+        columns = _of_polars(given.frame, zones)
     if not columns:
         raise ReadError("It has no columns.")
     zeros, missing = list[str](), list[str]()
@@ -66,13 +66,13 @@ def read(given: Frame, hints: Hints) -> Table:
     return Table.of(given.library, described, values, notes=notes, is_data_frame=True)
 
 
-def _of_polars(frame: pl.DataFrame | pl.LazyFrame) -> list[pl.Series]:
+def _of_polars(frame: pl.DataFrame | pl.LazyFrame, zones: dict[str, str]) -> list[pl.Series]:
     try:
         frame = frame.collect() if isinstance(frame, pl.LazyFrame) else frame
     except (pl.exceptions.PolarsError, OSError) as error:
         raise ReadError(f"It cannot be collected: {str(error).splitlines()[0]}") from None
     sizes.check_shape(*frame.shape)
-    return [_of_objects(c.name, c.to_list()) if c.dtype == pl.Object else c for c in frame]
+    return [_of_objects(c.name, c.to_list(), zones) if c.dtype == pl.Object else c for c in frame]
 
 
 def _mended(values: pl.Series, zeros: list[str], missing: list[str]) -> pl.Series:
@@ -106,19 +106,15 @@ def _of_pandas(
             notes.append(f"The index {name} was read as a column.")
             named.append((name, frame.index.get_level_values(level).to_series()))
     for name, values in (*named, *frame.items()):
-        if zone := getattr(values.dtype, "tz", None) or _arrow_zone(values):
+        if zone := getattr(values.dtype, "tz", None):
             zones[str(name)], values = str(zone), values.dt.tz_localize(None)
-        found = _column(str(name), values)
+        found = _column(str(name), values, zones)
         if reticulate.is_running():
             _refuse_lost_na(found)
         yield _dates(found, hints, notes) if found.dtype == pl.Datetime else found
 
 
-def _arrow_zone(values: Any) -> str | None:
-    return getattr(getattr(values.dtype, "pyarrow_dtype", None), "tz", None)
-
-
-def _column(name: str, values: Any) -> pl.Series:
+def _column(name: str, values: Any, zones: dict[str, str]) -> pl.Series:
     import numpy as np
 
     if (plain := getattr(values.dtype, "numpy_dtype", None)) is not None and plain.kind == "f":
@@ -130,7 +126,7 @@ def _column(name: str, values: Any) -> pl.Series:
         return pl.Series(name, values.to_numpy().astype(values.dtype.newbyteorder("=")))
     objects = values.to_numpy(object, copy=True)
     objects[values.isna().to_numpy()] = None
-    return _of_objects(name, objects.tolist())
+    return _of_objects(name, objects.tolist(), zones)
 
 
 def _refuse_lost_na(values: pl.Series) -> None:
@@ -161,13 +157,15 @@ def _dates(values: pl.Series, hints: Hints, notes: list[str]) -> pl.Series:
     return values
 
 
-def _of_objects(name: str, values: list[Any]) -> pl.Series:
+def _of_objects(name: str, values: list[Any], zones: dict[str, str]) -> pl.Series:
     """A column of Python's objects. If they are of several kinds, it is text, as in a sheet."""
     kinds = {_kind(name, each) for each in set(map(type, values)) - {type(None)}}
     dtype, converted = kinds.pop() if len(kinds) == 1 else (pl.String(), _text)
     too_long = (abs(int(x)) >= 2**53 for x in values if isinstance(x, Integral))
     if dtype == pl.Float64 and any(too_long):
         dtype, converted = pl.String(), _text
+    if dtype == pl.Datetime:
+        zones[name] = _only_zone(name, values)
     try:
         return pl.Series(name, [None if x is None else converted(x) for x in values], dtype)
     except UnicodeError:
@@ -175,6 +173,16 @@ def _of_objects(name: str, values: list[Any]) -> pl.Series:
             f"The column {name} holds text that is not UTF-8. Read the data with its encoding, "
             "or give pmxspec the file."
         ) from None
+
+
+def _only_zone(name: str, values: list[dt.datetime | None]) -> str:
+    first, *others = sorted({str(each.tzinfo or "") for each in values if each}, reverse=True)
+    if others:
+        raise ReadError(
+            f"The column {name} has times in the zone {first}, and in {others[0] or 'none'}. "
+            "Convert them to one zone."
+        )
+    return first
 
 
 def _kind(name: str, type_: type) -> tuple[pl.DataType, Callable[[Any], object]]:

@@ -70,6 +70,24 @@ def test_each_type_of_pandas(values, expected):
     pd.testing.assert_frame_equal(frame, before)
 
 
+@pytest.mark.parametrize("dtype", [object, "timestamp[us, tz=Asia/Tokyo][pyarrow]"])
+def test_a_column_of_any_type_keeps_its_time_zone(dtype):
+    times = pd.to_datetime(["2020-01-02 08:00", None]).tz_localize("Asia/Tokyo")
+    table = read(pd.DataFrame({"T": pd.Series(times).astype(dtype)}))
+    assert (table.frame["T"].to_list(), table.columns["T"].zone) == ([EIGHT, None], "Asia/Tokyo")
+
+
+@pytest.mark.parametrize("other", ["2020-01-02T08:00+02:00", "2020-01-02T08:00"])
+def test_a_column_in_several_time_zones_is_refused(other):
+    times = list(map(dt.datetime.fromisoformat, ["2020-01-02T08:00+09:00", other]))
+    for frame in (
+        pd.DataFrame({"T": pd.Series(times, dtype=object)}),
+        pl.DataFrame({"T": pl.Series(times, dtype=pl.Object)}),
+    ):
+        with pytest.raises(pmxspec.ReadError, match=r"T has times in the zone UTC\+09:00, and in"):
+            pmxspec.check(frame)
+
+
 def test_a_lazy_frame_and_the_types_of_polars():
     frame = pl.DataFrame(
         {"a": [1.0, float("nan")], "b": pl.Series(["x", None], dtype=pl.Categorical)}
